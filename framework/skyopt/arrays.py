@@ -1,0 +1,41 @@
+"""Array types, and the arithmetic of ragged arrays (rows of unequal length laid end to end)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "Array",
+    "BoolArray",
+    "FloatArray",
+    "IntArray",
+    "offsets_of",
+    "pairs_within",
+    "spread",
+]
+
+Array = NDArray[Any]
+BoolArray = NDArray[np.bool_]
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+
+
+def offsets_of(lengths: Array) -> IntArray:
+    """Where each row starts, and last where the final one ends: ``[2, 1] -> [0, 2, 3]``."""
+    offsets = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def spread(lengths: Array) -> tuple[IntArray, IntArray]:
+    """The row of every entry and its place in that row: ``[2, 1] -> [0, 0, 1], [0, 1, 0]``."""
+    row = np.repeat(np.arange(len(lengths), dtype=np.int64), lengths)
+    return row, np.arange(len(row), dtype=np.int64) - offsets_of(lengths)[row]
+
+
+def pairs_within(offsets: IntArray) -> tuple[IntArray, IntArray]:
+    """Every two entries ``earlier < later`` that share a row."""
+    row, place = spread(np.diff(offsets))
+    later, earlier_place = spread(place)
+    return offsets[row[later]] + earlier_place, later

@@ -1,0 +1,1 @@
+"""Air traffic management problems, each declared once as a skyopt model."""
