@@ -10,6 +10,7 @@ __all__ = [
     "BoolArray",
     "FloatArray",
     "IntArray",
+    "group_numbers",
     "offsets_of",
     "pairs_within",
     "spread",
@@ -39,3 +40,15 @@ def pairs_within(offsets: IntArray) -> tuple[IntArray, IntArray]:
     row, place = spread(np.diff(offsets))
     later, earlier_place = spread(place)
     return offsets[row[later]] + earlier_place, later
+
+
+def group_numbers(*keys: Array) -> tuple[int, IntArray]:
+    """Number the distinct rows of these columns in sorted order: their count, and each row's."""
+    order = np.lexsort(keys[::-1])
+    begins = np.zeros(len(order), dtype=bool)
+    begins[:1] = True
+    for key in keys:
+        begins[1:] |= key[order][1:] != key[order][:-1]
+    numbers = np.empty(len(order), dtype=np.int64)
+    numbers[order] = np.cumsum(begins) - 1
+    return int(begins.sum()), numbers

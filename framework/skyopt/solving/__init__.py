@@ -1,0 +1,1 @@
+"""Solving: settings, the supervised process of a backend, and checked results."""

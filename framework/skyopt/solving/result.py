@@ -1,0 +1,85 @@
+"""The checked result of solving a model."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, field
+
+from skyopt.arrays import Array, IntArray
+from skyopt.errors import ModelError
+from skyopt.model.expression import Expression
+
+
+class Status(enum.StrEnum):
+    """What is known. `OPTIMAL` and `INFEASIBLE` are proved."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class Stopped(enum.StrEnum):
+    """Why the search ended. One that reaches its work limit has `FINISHED`."""
+
+    FINISHED = "finished"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best objective and bound known after so many `seconds` of solving."""
+
+    seconds: float
+    objective: tuple[float, ...] | None
+    bound: tuple[float | None, ...] | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """What a backend found, checked against the model. ``result[expression]`` gives values.
+
+    Attributes
+    ----------
+    backend
+        The backend's name.
+    status, stopped
+        What is known, and why the search ended.
+    objective
+        The solution's cost by level, or `None` without a solution.
+    bound
+        For each level, a lower bound on the optimum's cost there, or `None`.
+    values
+        The value of every variable, flattened in the order of declaration, or `None`.
+    seconds
+        The time that translation and search took.
+    compile_seconds
+        The time, off the clock, that the backend took to start and to compile.
+    trace
+        Each improvement of the objective or the bound.
+    warnings
+        What the backend or the framework had to say.
+    """
+
+    backend: str
+    status: Status
+    stopped: Stopped
+    objective: tuple[float, ...] | None
+    bound: tuple[float | None, ...] | None
+    values: IntArray | None = field(repr=False)
+    seconds: float
+    compile_seconds: float = field(repr=False)
+    trace: tuple[Progress, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+    _model: str = field(repr=False)
+
+    def __getitem__(self, expression: Expression) -> Array:
+        if self.values is None:
+            raise ModelError(f"There is no solution to read: the status is '{self.status}'.")
+        if not isinstance(expression, Expression) or expression.owner not in (None, self._model):
+            raise ModelError("A result is read with the variables of the model that was solved.")
+        try:
+            return expression.evaluate(self.values).copy()
+        except IndexError:
+            raise ModelError("This variable was declared after the model was solved.") from None

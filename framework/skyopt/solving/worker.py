@@ -1,0 +1,87 @@
+"""The process in which backends run. It serves one job after another until its pipe closes."""
+
+import contextlib
+import faulthandler
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from typing import Any, BinaryIO
+
+from skyopt.errors import InputError, PluginError
+from skyopt.plugin.task import Link
+from skyopt.solving.job import Job
+
+
+def main() -> None:
+    """Take over standard input and output as the pipes; whatever is printed goes to the log."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    lock = threading.Lock()
+
+    def send(*message: Any) -> None:
+        with lock:
+            replies.write(pickle.dumps(message))
+            replies.flush()
+
+    while True:
+        stop, *request = jobs.get()
+        reply = _serve(Link(send, stop=stop), *request)
+        sys.stdout.flush()
+        sys.stderr.flush()
+        send(*reply)
+
+
+def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[tuple[Any, ...]]") -> None:
+    stop = threading.Event()
+    with contextlib.suppress(Exception):
+        while True:
+            kind, *request = pickle.load(requests)
+            if kind == "stop":
+                stop.set()
+            else:
+                stop = threading.Event()
+                jobs.put((stop, *request))
+    # The supervisor is gone. Take along any solver that runs as a program of its own.
+    if hasattr(os, "killpg"):
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
+def _serve(
+    link: Link,
+    paths: list[str],
+    environment: dict[str, str],
+    backend: bytes,
+    job: bytes,
+    seconds: float,
+    last_resort: float,
+) -> tuple[Any, ...]:
+    sys.path[:] = paths
+    if os.environ != environment:
+        os.environ.clear()
+        os.environ.update(environment)
+    # An engine that holds the interpreter's lock would outlive a supervisor that was killed.
+    faulthandler.dump_traceback_later(min(last_resort, 1e8), exit=True)
+    try:
+        pickle.loads(backend).prepare()
+        began = time.monotonic()
+        link.deadline = began + seconds
+        link.send("started", began)
+        work: Job = pickle.loads(job)
+        return "done", work.run(link)
+    except InputError as error:
+        return "refused", error
+    except PluginError as error:
+        return "failed", str(error), traceback.format_exc()
+    except BaseException as error:
+        return "failed", f"crashed: {type(error).__name__}: {error}", traceback.format_exc()
+    finally:
+        faulthandler.cancel_dump_traceback_later()
