@@ -1,0 +1,45 @@
+"""What the `local` backend declares."""
+
+import importlib
+
+from skyopt import blocks
+from skyopt.plugin import Ability, Backend, Outcome, Task
+from skyopt_local.options import LocalOptions
+
+
+class LocalBackend(Backend[LocalOptions]):
+    """Tabu search and simulated annealing. It finds solutions and proves nothing."""
+
+    name = "local"
+    contract = 1
+    summary = "Local search (tabu, annealing) on all cores; for large models"
+    kinds = (
+        blocks.AllDifferent,
+        blocks.AllowedPairs,
+        blocks.BinLoad,
+        blocks.Connected,
+        blocks.Contiguous,
+        blocks.DistinctCost,
+        blocks.Equal,
+        blocks.EqualCost,
+        blocks.MaxCost,
+        blocks.MinRunWeight,
+        blocks.NotEqual,
+        blocks.PairCost,
+        blocks.Sort,
+        blocks.WindowCapacity,
+    )
+    abilities = Ability.START | Ability.REPEAT | Ability.LEVELS
+    Options = LocalOptions
+    requires = ("numba",)
+
+    def prepare(self) -> None:
+        importlib.import_module("skyopt_local.engines")
+
+    def solve(self, task: Task[LocalOptions]) -> Outcome:
+        from skyopt_local.driver import drive
+        from skyopt_local.engines import choose
+
+        if not task.should_stop():
+            drive(*choose(task.form, task.options), task)
+        return Outcome.UNPROVED
