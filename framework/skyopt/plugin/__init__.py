@@ -5,7 +5,7 @@ from skyopt.plugin.discovery import Registry, installed
 from skyopt.plugin.hooks import CONTRACT, hookimpl
 from skyopt.plugin.options import Options
 from skyopt.plugin.problem import Example, Formulation, Generator, Plan, Problem, Verdict
-from skyopt.plugin.task import Task
+from skyopt.plugin.task import Task, precedes
 
 __all__ = [
     "CONTRACT",
@@ -23,4 +23,5 @@ __all__ = [
     "Verdict",
     "hookimpl",
     "installed",
+    "precedes",
 ]

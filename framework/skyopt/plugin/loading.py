@@ -15,6 +15,11 @@ from skyopt.plugin.backend import Ability, Backend
 from skyopt.plugin.options import Options
 from skyopt.plugin.problem import Generator, Problem
 
+# The flags that the commands add beside a problem's or a generator's own options.
+_RESERVED = frozenset(
+    ("backend", "method", "time_limit", "work_limit", "seed", "threads", "out", "json")
+) | {"set", "config", "explain", "solution", "help"}
+
 
 @dataclass
 class Offer:
@@ -73,6 +78,9 @@ def breach(offered: Any, kind: type) -> str | None:
     if isinstance(offered, Problem):
         if not all(isinstance(each, Generator) for each in offered.generators):
             return f"offers {name!r}, whose generators are not skyopt.plugin.Generator"
+        for owner in (offered, *offered.generators):
+            if taken := _RESERVED & set(owner.Options.model_fields):
+                return f"offers {name!r} with the option {min(taken)!r}, which is skyopt's own flag"
     elif not isinstance(fields.abilities, Ability):
         return f"offers {name!r}, whose abilities are not a skyopt.plugin.Ability"
     elif not all(_is_subclass(each, Block) for each in fields.kinds):

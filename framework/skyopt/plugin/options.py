@@ -60,6 +60,16 @@ def parse_options(kind: type[AnyOptions], given: Mapping[str, Any], owner: str) 
         raise InputError(" ".join(faults)) from None
 
 
+def refuse_wrong_options(kind: type[BaseModel], given: Mapping[str, Any], owner: str) -> None:
+    """As `parse_options`, for options that may still be completed from elsewhere."""
+    try:
+        kind(**given)
+    except ValidationError as error:
+        for fault in error.errors():
+            if fault["loc"] and fault["type"] != "missing":
+                raise InputError(_describe(kind, fault, owner)) from None
+
+
 def _describe(kind: type[BaseModel], fault: Mapping[str, Any], owner: str) -> str:
     reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if not fault["loc"]:
@@ -70,4 +80,5 @@ def _describe(kind: type[BaseModel], fault: Mapping[str, Any], owner: str) -> st
         return f"There is no option {name!r} for {owner}. {suggestion(name, known)}"
     if fault["type"] == "missing" and len(fault["loc"]) == 1:
         return f"Option {name!r} of {owner} is required (--{name.replace('_', '-')})."
-    return f"Option {name!r} of {owner} cannot be {fault['input']!r}: {reason[:1].lower()}{reason[1:]}."
+    reason = reason[:1].lower() + reason[1:]
+    return f"Option {name!r} of {owner} cannot be {fault['input']!r}: {reason}."

@@ -98,7 +98,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Generator:
-    """A kind of seeded instance for ``skyopt generate``: ``write(options, seed, path)`` makes it."""
+    """A kind of seeded instance for ``skyopt generate``: ``write(options, seed, path)``."""
 
     name: str
     summary: str

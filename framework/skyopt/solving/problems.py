@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -106,7 +106,7 @@ def problem_options(
     return parse_options(problem.Options, merged, f"problem {problem.name!r}")
 
 
-def read_instance(problem: AnyProblem, inputs: tuple[Any, ...], options: Options) -> Any:
+def read_instance(problem: AnyProblem, inputs: Sequence[Any], options: Options) -> Any:
     if not inputs:
         raise InputError(f"Problem {problem.name!r} needs an input file.")
     log.info("Reading the input")
@@ -117,7 +117,7 @@ def read_instance(problem: AnyProblem, inputs: tuple[Any, ...], options: Options
 def answer_with(
     settings: Settings,
     problem: AnyProblem,
-    inputs: tuple[Any, ...],
+    inputs: Sequence[Any],
     options: Options,
     backend: Backend[Any],
     explain: bool = False,
@@ -192,7 +192,7 @@ def _verified(problem: AnyProblem, instance: Any, options: Options, plan: Plan) 
         )
     if broken:
         raise PluginError(
-            f"Problem {problem.name!r} made a plan that fails its own check: {'; '.join(broken[:3])}"
+            f"Problem {problem.name!r} made a plan that fails its check: {'; '.join(broken[:3])}"
         )
     if (
         plan.objective

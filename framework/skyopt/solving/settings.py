@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from skyopt.errors import InputError
 from skyopt.plugin import installed
-from skyopt.plugin.options import parse_options, suggestion
+from skyopt.plugin.options import parse_options, refuse_wrong_options, suggestion
 
 Config = str | os.PathLike[str] | bool
 """A configuration file; `True` for the usual one, `False` for neither file nor environment."""
@@ -80,7 +80,22 @@ def resolve(
                     merged |= own if name == problem else {}
                 name = _installed_name(table, name, origin)
                 merged[table][name] = merged[table].get(name, {}) | options
+    for name, options in merged["backends"].items():
+        if backend := installed().backends.get(name):
+            refuse_wrong_options(backend.Options, options, f"backend {name!r}")
     return Settings(**merged)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Layer]:
+    """The options of each backend, from texts of the form ``BACKEND.OPTION=VALUE``."""
+    tables: dict[str, Layer] = {}
+    for text in assignments:
+        key, equals, value = text.partition("=")
+        backend, _, option = key.strip().partition(".")
+        if not (backend and option and equals):
+            raise InputError(f"--set takes BACKEND.OPTION=VALUE, not {text!r}.")
+        tables.setdefault(backend, {})[option] = value.strip()
+    return tables
 
 
 def _installed_name(table: str, name: str, origin: str) -> str:

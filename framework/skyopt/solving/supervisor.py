@@ -128,7 +128,7 @@ class Supervisor:
                 last_words = worker.printed()[-300:]
                 cause = ", perhaps for want of memory" if content[0] == -9 else ""
                 raise self._referee.fault(
-                    f"crashed: its process ended with status {content[0]}{cause}. {last_words}".strip()
+                    f"crashed with exit status {content[0]}{cause}. {last_words}".strip()
                 )
             case _:
                 getattr(self._referee, kind)(*content)

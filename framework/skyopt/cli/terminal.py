@@ -1,0 +1,69 @@
+"""What the terminal shows while a command works, and the warnings after it."""
+
+import contextlib
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich.console import Console
+from rich.progress import Progress as Display
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from skyopt.report.wording import costs
+from skyopt.solving.result import Progress
+
+Names = Callable[[int], Sequence[str]]
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+class _Phases(logging.Handler):
+    def __init__(self, show: Callable[[str], None]):
+        super().__init__(logging.INFO)
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._show(record.getMessage())
+
+
+@contextlib.contextmanager
+def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
+    """Show the phase, the elapsed time, the best objective and the bound on a terminal.
+
+    Meanwhile, whatever a plugin prints goes to standard error: standard output is for the result.
+    """
+    console = Console(file=sys.stderr)
+    text = TextColumn("{task.description}  {task.fields[figures]}", markup=False)
+    display = Display(
+        SpinnerColumn(),
+        TimeElapsedColumn(),
+        text,
+        console=console,
+        transient=True,
+        refresh_per_second=5,
+        disable=not console.is_terminal,
+    )
+    line = display.add_task("Starting", total=None, figures="")
+
+    def show_progress(step: Progress) -> None:
+        known = {"best": step.objective, "bound": step.bound}
+        parts = [
+            f"{label}: {costs(names(len(values)), values)}"
+            for label, values in known.items()
+            if names and values and any(value is not None for value in values)
+        ]
+        display.update(line, figures="  ".join(parts))
+
+    logger = logging.getLogger("skyopt")
+    handler, level = _Phases(lambda phase: display.update(line, description=phase)), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with contextlib.redirect_stdout(sys.stderr), display:
+            yield show_progress
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
