@@ -1,0 +1,1 @@
+"""The `python-constraint` backend: an adapter to that library."""
