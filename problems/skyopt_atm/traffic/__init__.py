@@ -1,0 +1,1 @@
+"""Air traffic: reading, cleaning and geometry. Start from `reading.read_traffic`."""
