@@ -9,7 +9,7 @@ from skyopt_conformance.strategies.families import FAMILIES
 __all__ = ["FAMILIES", "models"]
 
 # The free mixtures have by far the most variety, so they get half of the draws.
-_USUAL = ("single", "mixed", "mixed") * 2 + tuple(FAMILIES)
+USUAL = ("single", "mixed", "mixed") * 2 + tuple(FAMILIES)
 
 
 @st.composite
@@ -25,7 +25,7 @@ def models(draw: st.DrawFn, *families: str, feasible: bool = False, hints: bool 
     hints
         Whether a model may have a start or priorities.
     """
-    family = FAMILIES[draw(st.sampled_from(families or _USUAL))]
+    family = FAMILIES[draw(st.sampled_from(families or USUAL))]
     draft = Draft(draw, may_be_infeasible=not feasible and draw(st.integers(0, 2)) == 2)
     family(draft)
     if hints:
