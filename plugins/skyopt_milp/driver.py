@@ -1,0 +1,97 @@
+"""Minimise the levels of the objective in turn, with any solver of linear forms."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from skyopt.blocks import NormalForm, tolerance
+from skyopt.errors import InputError
+from skyopt.linear import LinearForm, linear_form
+from skyopt.plugin import Outcome, Task
+from skyopt_milp.holding import at_floor, ruled_out, with_levels_held
+from skyopt_milp.search import Ending, Engine, Search, TooLargeError
+
+
+def solve(task: Task[Any], engine: Engine) -> Outcome:
+    """Solve the task, or say in a warning that it is too large."""
+    try:
+        return _Driver(task, engine).run()
+    except TooLargeError as error:
+        task.warn(f"{error} The backend 'local' takes larger models.")
+        return Outcome.UNPROVED
+
+
+class _Driver:
+    """The form as it stands: each finished level is either constraints or a held level of it."""
+
+    def __init__(self, task: Task[Any], engine: Engine):
+        self._task, self._engine = task, engine
+        self._form = replace(task.form, objective=())
+        self._optima: list[float] = []
+        self._nodes = task.work_limit
+
+    def run(self) -> Outcome:
+        task = self._task
+        if not task.form.objective:
+            return self._minimize(self._form, 0)
+        for number, level in enumerate(task.form.objective):
+            form = replace(self._form, objective=(*self._form.objective, level))
+            if not self._is_at_floor(number):
+                outcome = self._minimize(form, number)
+                if outcome is not Outcome.OPTIMAL:
+                    return outcome
+            assert task.best is not None
+            optimum = task.form.cost(task.best)[number]
+            task.report_bound(optimum, number)
+            hard = at_floor(level, task.form) if self._is_at_floor(number) else None
+            if hard is None:
+                self._form = form
+                self._optima.append(optimum)
+            else:
+                self._form = replace(self._form, constraints=(*form.constraints, *hard))
+        return Outcome.OPTIMAL
+
+    def _is_at_floor(self, number: int) -> bool:
+        form, best = self._task.form, self._task.best
+        floor = form.objective[number].floor(form)
+        return best is not None and bool(form.cost(best)[number] <= floor + tolerance(floor))
+
+    def _minimize(self, form: NormalForm, number: int) -> Outcome:
+        """Minimise the form's last level. An answer that only tolerances allow is ruled out."""
+        task, is_first_try = self._task, True
+        while not task.should_stop() and (self._nodes is None or self._nodes > 0):
+            linear = self._linear(form)
+            search = Search(task, linear, number, self._nodes)
+            ending = _settled(linear) or self._engine(search)
+            if self._nodes is not None:
+                self._nodes -= ending.nodes
+            is_sound = ending.columns is None or search.found(ending.columns)
+            if ending.outcome is Outcome.INFEASIBLE and task.best is not None:
+                if not is_first_try:
+                    return Outcome.OPTIMAL
+                task.warn("The solver lost a known solution to rounding, so nothing is proved.")
+                break
+            if is_sound or ending.outcome is not Outcome.OPTIMAL:
+                return ending.outcome
+            assert ending.columns is not None
+            row = ruled_out(linear.decode(ending.columns), task.form)
+            form, is_first_try = replace(form, constraints=(*form.constraints, row)), False
+        return Outcome.UNPROVED
+
+    def _linear(self, form: NormalForm) -> LinearForm:
+        try:
+            linear = linear_form(replace(form, start=self._task.best))
+        except InputError as error:
+            raise TooLargeError(str(error)) from None
+        return with_levels_held(linear, self._optima)
+
+
+def _settled(linear: LinearForm) -> Ending | None:
+    """The answer, if the translation has left no choice. Solvers dislike such models."""
+    is_empty = np.diff(linear.matrix.indptr) == 0
+    if ((linear.lower > 0) | (linear.upper < 0))[is_empty].any():
+        return Ending(Outcome.INFEASIBLE)
+    return None if len(linear.largest) else Ending(Outcome.OPTIMAL, np.zeros(0))
