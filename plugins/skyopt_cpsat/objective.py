@@ -1,5 +1,6 @@
 """One level of the objective as a CP-SAT sum of whole numbers."""
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -70,7 +71,7 @@ def _choose_scale(level: Level) -> Objective:
     for scale in _SCALES:
         if np.allclose(costs * scale, np.round(costs * scale), rtol=1e-14, atol=1e-11 * scale):
             return Objective(scale, level.constant, 0)
-    terms = sum(len(cost) for cost in level.costs)  # type: ignore[arg-type]
+    terms = sum(len(cost) for cost in level.costs if isinstance(cost, Sized))
     return Objective(min(_FINEST_SCALE, 2**58 / np.abs(costs).sum()), level.constant, terms)
 
 

@@ -48,8 +48,10 @@ def search(task: Task[CpSatOptions]) -> Outcome:
             return Outcome.INFEASIBLE if status == cp_model.INFEASIBLE else Outcome.UNPROVED
         work -= solver.response_proto.deterministic_time
         if objective.index:
-            best = solver.response_proto.inner_objective_lower_bound + objective.error
-            encoding.linear(objective.index, objective.coefficient, upper=best)
+            found = list(solver.response_proto.solution)
+            terms = zip(objective.index, objective.coefficient, strict=True)
+            best = sum(found[index] * coefficient for index, coefficient in terms)
+            encoding.linear(objective.index, objective.coefficient, upper=best + objective.error)
     return Outcome.OPTIMAL
 
 

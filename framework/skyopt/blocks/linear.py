@@ -63,14 +63,14 @@ class Linear(Constraint, Columns):
         order = np.argsort(key, kind="stable")
         key = key[order]
         begins = np.flatnonzero(np.diff(key, prepend=-1))
-        coefficient = np.add.reduceat(coefficient[order], begins)
+        summed = np.add.reduceat(coefficient[order], begins).astype(float, copy=False)
         # Terms that cancel, as in 0.1 * x + 0.2 * x - 0.3 * x, leave only rounding error.
-        kept = np.abs(coefficient) > 1e-13
+        kept = np.abs(summed) > 1e-13
         row, literal = np.divmod(key[begins][kept], width)
         return cls(
             offsets_of(np.bincount(row, minlength=rows)),
             literal,
-            coefficient[kept],
+            summed[kept],
             *(np.broadcast_to(bound, rows).astype(float) for bound in (lower, upper)),
         )
 

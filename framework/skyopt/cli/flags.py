@@ -99,7 +99,7 @@ def _command(
     common: Sequence[inspect.Parameter],
     action: Callable[[Offered, tuple[Path, ...], Given, Given], int],
 ) -> Callable[..., int]:
-    fields = member.Options.model_fields
+    fields: dict[str, FieldInfo] = member.Options.model_fields
     own_names = {field.alias or name for name, field in fields.items()}
 
     def command(*inputs: Path, **flags: Any) -> int:

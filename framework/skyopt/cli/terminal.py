@@ -26,7 +26,10 @@ class _Phases(logging.Handler):
         self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._show(record.getMessage())
+        if record.levelno > logging.INFO:
+            warn([record.getMessage()])
+        else:
+            self._show(record.getMessage())
 
 
 @contextlib.contextmanager

@@ -28,9 +28,14 @@ class NamedConstraint:
 
     def violated(self, values: IntArray) -> BoolArray:
         """Which of its rows these values break."""
-        if isinstance(self.body, Expression):
-            return ~self.body.evaluate(values).reshape(-1)
-        return np.atleast_1d(self.body.broken(self.body.arguments.evaluate(values).astype(int)))
+        body = self.body
+        try:
+            found = (body if isinstance(body, Expression) else body.arguments).evaluate(values)
+        except ModelError:  # A look-up outside its table, at values that another rule forbids.
+            return np.ones(1, dtype=bool)
+        if isinstance(body, Expression):
+            return ~found.reshape(-1)
+        return np.atleast_1d(body.broken(found.astype(np.int64)))
 
 
 class Model:

@@ -78,7 +78,7 @@ def breach(offered: Any, kind: type) -> str | None:
     if isinstance(offered, Problem):
         if not all(isinstance(each, Generator) for each in offered.generators):
             return f"offers {name!r}, whose generators are not skyopt.plugin.Generator"
-        for owner in (offered, *offered.generators):
+        for owner in (fields, *fields.generators):
             if taken := _RESERVED & set(owner.Options.model_fields):
                 return f"offers {name!r} with the option {min(taken)!r}, which is skyopt's own flag"
     elif not isinstance(fields.abilities, Ability):

@@ -50,7 +50,7 @@ class Rewriter:
         self.contradictory = base.contradictory
         self.constant = 0.0
         self._base = base
-        self._kinds = (Linear, UnaryCost, *kinds)
+        self._kinds: tuple[type[Block], ...] = (Linear, UnaryCost, *kinds)
         self._start = base.start
         self._constraints: list[Constraint] = []
         self._costs: list[Cost] = []

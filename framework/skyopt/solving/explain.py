@@ -66,14 +66,18 @@ def explain(
         `None` if the model is not proved infeasible.
     """
     settings = resolve({"time_limit": time_limit}, config)
-    return explain_with(settings, model, backend, threading.Event())
+    prover, _ = choose_backend(settings, backend)
+    if Ability.PROVE not in prover.abilities:
+        if backend:
+            raise InputError(f"Backend {prover.name!r} cannot prove, so it cannot explain.")
+        prover = any_prover()
+    return explain_with(settings, model, prover, threading.Event())
 
 
 def explain_with(
-    settings: Settings, model: Model, backend: str | Backend[Any] | None, stop: threading.Event
+    settings: Settings, model: Model, prover: Backend[Any], stop: threading.Event
 ) -> Explanation | None:
     """`explain`, once the settings are known."""
-    prover = _prover(settings, backend)
     deadline = time.monotonic() + settings.time_limit
 
     def status(dropped: set[str], share: float) -> Status:
@@ -109,10 +113,9 @@ def explain_with(
     return Explanation(tuple(name for name in names if name not in dropped), minimal)
 
 
-def _prover(settings: Settings, backend: str | Backend[Any] | None) -> Backend[Any]:
-    chosen, _ = choose_backend(settings, backend)
-    others = [] if backend else [b for b in installed().backends.values() if not unavailable(b)]
-    for candidate in [chosen, *others]:
-        if Ability.PROVE in candidate.abilities:
-            return candidate
-    raise InputError(f"Backend {chosen.name!r} cannot prove, so it cannot explain. Choose another.")
+def any_prover() -> Backend[Any]:
+    """The first installed backend that can prove."""
+    for backend in installed().backends.values():
+        if Ability.PROVE in backend.abilities and not unavailable(backend):
+            return backend
+    raise InputError("No installed backend can prove, so none can explain.")

@@ -10,11 +10,11 @@ from typing import Any
 
 from skyopt.errors import InputError, PluginError
 from skyopt.files import read_table
-from skyopt.plugin import Backend, Options, Plan, Problem, Verdict, installed
+from skyopt.plugin import Ability, Backend, Options, Plan, Problem, Verdict, installed
 from skyopt.plugin.options import parse_options, suggestion
 from skyopt.solving.answer import Answer
-from skyopt.solving.blame import blaming, expect
-from skyopt.solving.explain import explain_with
+from skyopt.solving.blame import blaming, expect, watching
+from skyopt.solving.explain import any_prover, explain_with
 from skyopt.solving.interrupt import catching_interrupt
 from skyopt.solving.referee import disagree
 from skyopt.solving.result import Progress, Status, Stopped
@@ -135,7 +135,8 @@ def answer_with(
     stop = stop or threading.Event()
     run = Run(problem, instance, options, settings, backend, stop, on_progress)
     with blaming(problem), catching_interrupt(stop):
-        plan = expect(problem, problem.solve(settings.method, run), Plan)
+        with watching(problem, run._overrun):
+            plan = expect(problem, problem.solve(settings.method, run), Plan)
         seconds |= run._off_clock | {"solve": run.elapsed()}
         stopped = Stopped.INTERRUPTED if stop.is_set() else Stopped.TIME_LIMIT
         stopped = plan.stopped or (stopped if run.should_stop() else Stopped.FINISHED)
@@ -170,7 +171,8 @@ def answer_with(
 
 
 def _explained(plan: Plan, run: Run[Any, Any], settings: Settings, stop: threading.Event) -> Plan:
-    found = explain_with(settings, run.formulation.model, None, stop)
+    prover = run._backend if Ability.PROVE in run._backend.abilities else any_prover()
+    found = explain_with(settings, run.formulation.model, prover, stop)
     if found is None:
         warning = "There is nothing to explain: the model was not proved infeasible."
         return replace(plan, warnings=[*plan.warnings, warning])

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Generic
 
@@ -49,13 +50,15 @@ class Run(Generic[ProblemOptions, Instance]):
         self._trace: list[Progress] = []
         self._warnings: list[str] = []
         self._used: str | None = None
+        self._is_waiting = False
 
     @cached_property
     def formulation(self) -> Formulation:
         """The problem's model of the whole instance, built once and off the clock."""
         log.info("Building the model")
         began = time.monotonic()
-        formulation = self._problem.formulate(self.instance, self.options)
+        with self._waiting():
+            formulation = self._problem.formulate(self.instance, self.options)
         self._off_clock["build"] += time.monotonic() - began
         return formulation
 
@@ -103,9 +106,9 @@ class Run(Generic[ProblemOptions, Instance]):
             self._record(Progress(before + step.seconds, step.objective, step.bound))
 
         chosen = backend or self._backend
-        result = solve_with(
-            settings, model, chosen, options, record if traced else None, self._stop
-        )
+        on_progress = record if traced else None
+        with self._waiting():
+            result = solve_with(settings, model, chosen, options, on_progress, self._stop)
         self._off_clock["compile"] += result.compile_seconds
         self._warnings += result.warnings
         self._used = result.backend
@@ -123,6 +126,18 @@ class Run(Generic[ProblemOptions, Instance]):
             objective=result.objective,
             bound=result.bound,
         )
+
+    @contextlib.contextmanager
+    def _waiting(self) -> Iterator[None]:
+        """Mark time that is not the method's own, and may turn out to be off the clock."""
+        self._is_waiting = True
+        try:
+            yield
+        finally:
+            self._is_waiting = False
+
+    def _overrun(self) -> float:
+        return 0.0 if self._is_waiting else self.elapsed() - self._settings.time_limit
 
     def _record(self, step: Progress) -> None:
         self._trace.append(step)

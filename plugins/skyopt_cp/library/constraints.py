@@ -33,7 +33,7 @@ def constraints_of(block: blocks.Constraint, domains: blocks.Domains) -> Iterato
 
 def table_of(
     tables: blocks.Tables, row: int, domains: blocks.Domains
-) -> tuple[list[int], dict[tuple[int, ...], Any]]:
+) -> tuple[list[int], dict[Any, float]]:
     """The variables of one table, and its cells by their values."""
     scope = [int(v) for v in (tables.first[row], tables.second[row]) if v >= 0]
     grids = np.meshgrid(*(domains[variable] for variable in scope), indexing="ij")
@@ -42,8 +42,8 @@ def table_of(
     return scope, dict(zip(keys, cells, strict=True))
 
 
-def _reader(allowed: dict[tuple[int, ...], bool]) -> Callable[..., bool]:
-    return lambda *values: allowed[values]
+def _reader(allowed: dict[Any, float]) -> Callable[..., bool]:
+    return lambda *values: bool(allowed[values])
 
 
 def _checker(block: blocks.GlobalConstraint, position: np.ndarray) -> Callable[..., bool]:

@@ -55,7 +55,7 @@ def _terms(cost: blocks.Cost, domains: blocks.Domains) -> Iterator[Term]:
             costs = cost.dense(domains)
             alone = np.full(len(domains), -1)
             tables = blocks.Tables(np.arange(len(domains)), alone, domains.offsets, costs)
-            for variable in np.unique(domains.variable[cost.literal]):
+            for variable in np.unique(domains.variable[cost.literal]).tolist():
                 yield _cell(tables, variable, domains)
         case blocks.PairCost():
             yield from (_cell(cost, row, domains) for row in range(len(cost)))
@@ -73,7 +73,7 @@ def _terms(cost: blocks.Cost, domains: blocks.Domains) -> Iterator[Term]:
 def _cell(tables: blocks.Tables, row: int, domains: blocks.Domains) -> Term:
     scope, cells = table_of(tables, row, domains)
     least = min(cells.values())
-    return lambda given: cells.get(tuple(given.get(v) for v in scope), least)  # type: ignore[misc]
+    return lambda given: cells.get(tuple(given.get(v) for v in scope), least)
 
 
 def _if_equal(first: int, second: int, weight: float) -> Term:
