@@ -1,0 +1,125 @@
+"""An allocation in pictures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import plotly.graph_objects as go
+
+from skyopt import Answer
+from skyopt.report import PALETTE, Section, literal
+from skyopt_atm.levels.detection import Encounters
+from skyopt_atm.levels.instance import Instance
+from skyopt_atm.levels.verify import Evidence
+from skyopt_atm.traffic.maps import Map
+
+_BLUE, _RED, _GREY = PALETTE[0], PALETTE[1], "#9ca3af"
+_MOST_CONFLICTS = 6000
+_MOST_SEGMENTS = 2500
+_LEGEND = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"}
+
+
+def sections(answer: Answer) -> Iterator[Section]:
+    """The map of conflicts, the shifts, the test of robustness and the conflicts left."""
+    day, found, details = answer.instance, answer.verdict.evidence, answer.verdict.details
+    yield _maps(day, found)
+    yield Section(
+        "Shifts from the requested levels",
+        "A level is 1,000 ft.",
+        [_shifts(day, found), _occupancy(day, found)],
+    )
+    if "jitter" in details:
+        yield Section(
+            "Robustness",
+            f"In each trial every take-off moves at random by up to {day.options.jitter:g} min, "
+            "and flights conflict if they are then within 5 NM at the same time. A conflict has "
+            "returned if it is not among those that the plan leaves.",
+            table=details["jitter"],
+        )
+    if len(found.after):
+        yield Section(
+            "Conflicts left",
+            "Each at its closest approach, with times in UTC. All are in conflicts.csv.",
+            table=details["conflicts"],
+        )
+
+
+def _sample(count: int, most: int) -> np.ndarray:
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
+
+
+def _maps(day: Instance, found: Evidence) -> Section:
+    s = day.traffic.segments
+    s = s.take(_sample(len(s), _MOST_SEGMENTS))
+    lat = np.concatenate([s.begin_lat, s.end_lat, found.before.lat])
+    lon = np.concatenate([s.begin_lon, s.end_lon, found.before.lon])
+    view = Map.around(lat, lon, outliers=0.005 if len(day) > 500 else 0)
+    x, y = view.arcs(s.begin_lat, s.begin_lon, s.end_lat, s.end_lon, points=3)
+    line = {"color": _BLUE, "width": 0.7}
+    cruises = go.Scatter(x=x, y=y, mode="lines", line=line, opacity=0.22, hoverinfo="skip")
+    figures = [
+        view.figure(f"{title}: {len(conflicts):,}")
+        .add_traces([cruises, _dots(day, view, conflicts)])
+        .update_layout(showlegend=False)
+        for title, conflicts in (
+            ("At the requested levels", found.before),
+            ("At the assigned levels", found.after),
+        )
+    ]
+    text = (
+        "An orange dot is two flights on one level that come within 5 NM at times at most "
+        f"{day.options.uncertainty:g} min apart. Blue lines are a sample of the cruises, and grey "
+        "dots mark land with airports."
+    )
+    if max(len(found.before), len(found.after)) > _MOST_CONFLICTS:
+        text += f" A map shows at most {_MOST_CONFLICTS:,} conflicts, drawn at random."
+    return Section("Conflicts before and after", text, figures)
+
+
+def _dots(day: Instance, view: Map, conflicts: Encounters) -> go.Scatter:
+    shown = _sample(len(conflicts), _MOST_CONFLICTS)
+    x, y = view.project(conflicts.lat[shown], conflicts.lon[shown])
+    names = zip(
+        day.flight_ids[conflicts.first[shown]], day.flight_ids[conflicts.second[shown]], strict=True
+    )
+    few = len(shown) < 200
+    return go.Scatter(
+        x=x,
+        y=y,
+        mode="markers",
+        marker={"color": _RED, "size": 8 if few else 4, "opacity": 0.9 if few else 0.55},
+        text=[literal(f"{one} and {other}") for one, other in names],
+        hoverinfo="text",
+    )
+
+
+def _shifts(day: Instance, found: Evidence) -> go.Figure:
+    shift = found.levels - day.requested
+    reach = max(int(np.abs(shift).max()), 1)
+    counts = np.bincount(shift + reach, minlength=2 * reach + 1)
+    steps = np.arange(-reach, reach + 1)
+    bars = go.Bar(
+        x=steps,
+        y=counts,
+        text=[f"{count:,}" for count in counts],
+        textposition="outside",
+        cliponaxis=False,
+        marker_color=[_BLUE if step else _GREY for step in steps],
+    )
+    return go.Figure(bars).update_layout(
+        title="Flights by shift",
+        xaxis={"title": "levels above the requested one", "dtick": 1},
+        yaxis_title="flights",
+    )
+
+
+def _occupancy(day: Instance, found: Evidence) -> go.Figure:
+    figure = go.Figure()
+    for name, levels, colour in (
+        ("requested", day.requested, _GREY),
+        ("assigned", found.levels, _BLUE),
+    ):
+        used, counts = np.unique(levels, return_counts=True)
+        figure.add_bar(x=10 * used, y=counts, name=name, marker_color=colour)
+    return figure.update_layout(
+        title="Flights by level", xaxis_title="flight level", yaxis_title="flights", legend=_LEGEND
+    )
