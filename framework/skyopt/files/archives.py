@@ -4,10 +4,12 @@ import bz2
 import gzip
 import io
 import lzma
+import re
+import tarfile
 import tempfile
 import zipfile
 from collections.abc import Callable, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from skyopt.errors import InputError
@@ -16,10 +18,12 @@ from skyopt.limits import Limit
 BYTES = Limit("SKYOPT_MAX_BYTES", 3_000_000_000, "bytes once unpacked")
 EXPANSION = Limit("SKYOPT_MAX_EXPANSION", 100, "bytes unpacked for each byte stored")
 
-# Up to this size, a file may be as repetitive as it likes and is unpacked in one pass.
-_HARMLESS = 100_000_000
+# Up to this size, a file may be as repetitive as it likes.
+_HARMLESS = 20_000_000
+_ONE_PASS = 200_000_000
 _CHUNK = 1 << 22
 _LAYERS = 3
+_ASIDE = re.compile(r"(^|/)(\.[^/]+|(readme|licen[cs]e|legal)(\.\w+)?)$", re.IGNORECASE)
 
 
 def check_size(unpacked: int, stored: int, name: str) -> None:
@@ -62,6 +66,10 @@ def _unpack_once(data: bytes, check: Callable[[int], None], name: str) -> bytes 
         return _drain(lambda: bz2.open(io.BytesIO(data)), check)
     if data.startswith(b"7z\xbc\xaf\x27\x1c"):
         return _unpack_7z(data, check, name)
+    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+        with tarfile.open(fileobj=io.BytesIO(data)) as tar:
+            member = _only([entry.name for entry in tar if entry.isfile()], name)
+            return _drain(lambda: tar.extractfile(member), check)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = zipfile.ZipFile(io.BytesIO(data))
         check(sum(entry.file_size for entry in archive.infolist()))
@@ -79,9 +87,9 @@ def _drain(start: Callable[[], Any], check: Callable[[int], None]) -> bytes:
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
             check(size)
-            if size <= _HARMLESS:
+            if size <= _ONE_PASS:
                 chunks.append(chunk)
-    if size <= _HARMLESS:
+    if size <= _ONE_PASS:
         return b"".join(chunks)
     chunks.clear()
     with start() as stream:
@@ -100,12 +108,8 @@ def _unpack_7z(data: bytes, check: Callable[[int], None], name: str) -> bytes:
 
 
 def _only(members: Sequence[str], name: str) -> str:
-    """The one file of an archive, leaving aside what desktops add unasked."""
-    files = [
-        member
-        for member in members
-        if not member.startswith("__MACOSX/") and not PurePosixPath(member).name.startswith(".")
-    ]
+    """The one file of an archive, leaving aside notes and what desktops add unasked."""
+    files = [member for member in members if not _ASIDE.search(member)]
     if len(files) != 1:
         listed = f" ({', '.join(files[:5])})" if files else ""
         raise InputError(

@@ -1,6 +1,5 @@
 """A file's content as bytes, text or JSON."""
 
-import codecs
 import json
 import os
 from pathlib import Path
@@ -8,18 +7,11 @@ from typing import Any
 
 from skyopt.errors import InputError
 from skyopt.files.archives import BYTES, unpack
-
-# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from skyopt.files.decoding import to_utf8
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The content of a file, unpacked if it is gzip, zip, 7z, bzip2 or xz.
+    """The content of a file, unpacked if it is gzip, zip, 7z, bzip2, xz or tar.
 
     Raises
     ------
@@ -48,7 +40,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
     UTF-8, UTF-16 and UTF-32 are recognised; anything else is read as Windows-1252.
     """
-    return to_utf8(read_bytes(path), str(path)).decode()
+    return to_utf8(read_bytes(path), str(path)).utf8.decode()
 
 
 def read_json(path: str | os.PathLike[str]) -> Any:
@@ -69,48 +61,3 @@ def parse_json(text: str | bytes, name: str) -> Any:
         raise InputError(f"{name} nests its brackets too deeply to be real data.") from None
     except ValueError:
         raise InputError(f"{name} holds a number with thousands of digits.") from None
-
-
-def to_utf8(data: bytes, name: str) -> bytes:
-    """Text in any encoding as UTF-8, with plain line feeds and no byte-order mark."""
-    if encoding := _wide_encoding(data):
-        try:
-            data = data.decode(encoding).encode()
-        except UnicodeError:
-            raise InputError(
-                f"{name} starts as {encoding.upper()} text but is damaged. Save it again as UTF-8."
-            ) from None
-    if not data.isascii():
-        # Files that were joined end to end have marks in the middle too.
-        data = data.replace(codecs.BOM_UTF8, b"")
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            data = _decode_legacy(data).encode()
-    if b"\0" in data:
-        raise InputError(f"{name} is not text, nor a format that can be read. Save it as UTF-8.")
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
-    if not data or data.isspace():
-        raise InputError(f"{name} is empty.")
-    return data
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero in every other byte of Latin text.
-    head = data[:400]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _decode_legacy(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from skyopt.errors import InputError
-from skyopt.files.grid import COLUMNS, ROWS, Grid, transpose
+from skyopt.files.grid import Grid, check_shape, transpose
 from skyopt.files.headers import HEAD_ROWS, Header, HeaderSearch, too_wide, width
 
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
@@ -22,7 +22,6 @@ _HEAD_BYTES = 1 << 18
 
 def read_delimited(data: bytes, name: str, search: HeaderSearch) -> Grid:
     """Cut UTF-8 text into cells, all of them text."""
-    ROWS.check(data.count(b"\n") - 1, name)
     blank = re.match(rb"\s*\n", data)
     skipped = blank[0].count(b"\n") if blank else 0
     data = data[blank.end() :] if blank else data
@@ -30,7 +29,7 @@ def read_delimited(data: bytes, name: str, search: HeaderSearch) -> Grid:
     if re.fullmatch(r'"?sep=.?"?\W*', lines[0], re.IGNORECASE):  # Excel's note of the separator.
         lines[0] = ""
     separator, header = _layout(lines, search)
-    COLUMNS.check(len(header.names), name)
+    check_shape(data.count(b"\n") - header.start, len(header.names), name)
     body = data[sum(len(line) + 1 for line in data[:_HEAD_BYTES].split(b"\n")[: header.start]) :]
     if separator == " ":
         body = _single_blanks(body)

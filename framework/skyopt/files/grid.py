@@ -10,19 +10,30 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from skyopt.files.archives import BYTES
 from skyopt.limits import Limit
 
 ROWS = Limit("SKYOPT_MAX_ROWS", 50_000_000, "rows")
 COLUMNS = Limit("SKYOPT_MAX_COLUMNS", 2_000, "columns")
 
+_BLANKS = " \t\n\r\v\f\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+
 
 class Grid(NamedTuple):
-    """Headers, an Arrow array for each, the rows' numbers in the source, and its separator."""
+    """Headers, an Arrow array for each, the rows' numbers in the source, and how it was written."""
 
     headers: list[str]
     columns: list[pa.Array]
     rows: NDArray[np.int64]
     separator: str = ""
+    encoding_guessed: bool = False
+
+
+def check_shape(rows: int, columns: int, name: str) -> None:
+    """Refuse a table that is past a limit. Even an empty cell takes eight bytes."""
+    ROWS.check(rows, name)
+    COLUMNS.check(columns, name)
+    BYTES.check(8 * rows * columns, name)
 
 
 def spell(value: Any) -> str:
@@ -64,7 +75,7 @@ def as_text(column: pa.Array) -> pa.Array:
         column = column.cast(pa.string())
     elif not is_text(column):
         column = pa.array(map(spell, column.to_pylist()), pa.string())
-    return pc.utf8_trim_whitespace(column.fill_null(""))
+    return pc.utf8_trim(column.fill_null(""), _BLANKS)
 
 
 def mask(flags: pa.Array) -> NDArray[np.bool_]:

@@ -1,6 +1,7 @@
 """Find the header among a table's first rows, and match its names loosely."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,8 @@ _IDLE_NOTE = re.compile(r"[(\[]\s*(utc|z|°|deg|degrees)\s*[)\]]")
 
 def key(header: str) -> str:
     """What is left of a header without case, spaces, punctuation and notes such as (UTC)."""
-    return re.sub(r"[\W_]+", "", _IDLE_NOTE.sub("", header.casefold())) or header.strip()
+    folded = unicodedata.normalize("NFKC", header).casefold()
+    return re.sub(r"[\W_]+", "", _IDLE_NOTE.sub("", folded)) or header.strip()
 
 
 def width(row: Row) -> int:

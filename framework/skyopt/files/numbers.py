@@ -52,7 +52,7 @@ def to_numbers(column: pa.Array, grid: Grid) -> NDArray[np.float64]:
     if is_numeric(column):
         return _floats(column)
     text = absent_as_null(as_text(column))
-    if grid.separator not in (";", "\t") or _dots_are_decimal(text, grid):
+    if _dots_are_decimal(text, grid):
         try:
             return _floats(text)
         except pa.ArrowInvalid:
@@ -68,7 +68,9 @@ def _floats(column: pa.Array) -> NDArray[np.float64]:
 
 def _dots_are_decimal(text: pa.Array, grid: Grid) -> bool:
     """In a European spreadsheet's file, 35.000 may be thirty-five thousand."""
-    return not matches(text, _EITHER_WAY).any() or _decimal_mark(text, grid) == "."
+    if _marks_shown([text[:_SAMPLE]]) == {"."} or not matches(text, _EITHER_WAY).any():
+        return True
+    return _decimal_mark(text, grid) == "."
 
 
 def _plain_spelling(text: pa.Array, grid: Grid) -> pa.Array:

@@ -19,6 +19,19 @@ class TableOptions(Options):
     date_order: DateOrder | None = Field(
         default=None, description="How to read a date such as 03/04/2024."
     )
+    encoding: str | None = Field(
+        default=None,
+        description="The code page of a text file, such as cp1251, if it is not Western.",
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError("name an encoding such as utf-8, cp1250, cp1251 or gbk") from None
+        return encoding
 
     @field_validator("column", mode="before")
     @classmethod

@@ -1,5 +1,6 @@
 """Tables whose cells have types: JSON, Parquet, xlsx and DataFrames."""
 
+import contextlib
 import io
 import itertools
 import re
@@ -9,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from skyopt.errors import InputError
 from skyopt.files.archives import BYTES, check_size
 from skyopt.files.content import parse_json
-from skyopt.files.grid import COLUMNS, ROWS, Grid, spell, to_column, transpose
+from skyopt.files.grid import Grid, check_shape, spell, to_column, transpose
 from skyopt.files.headers import HEAD_ROWS, Header, HeaderSearch
 
 
@@ -37,25 +39,40 @@ def read_parquet(data: bytes, name: str) -> Grid:
     import pyarrow.parquet
 
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        about = file.metadata
-        ROWS.check(about.num_rows, name)
-        BYTES.check(8 * about.num_rows * about.num_columns, name)
+        about = pyarrow.parquet.read_metadata(pa.BufferReader(data))
+        check_shape(about.num_rows, about.num_columns, name)
         groups = map(about.row_group, range(about.num_row_groups))
         unpacked = sum(group.total_byte_size for group in groups)
         check_size(max(unpacked, about.num_rows * about.num_columns), len(data), name)
+        # Text is read as a dictionary first, since one long word may stand in every row.
+        leaves = list(range(about.num_columns))
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=leaves)
         table = file.read(use_threads=False)
+        BYTES.check(
+            sum(_spelt_size(chunk) for cells in table.columns for chunk in cells.chunks), name
+        )
+        table.validate(full=True)
         columns = [_plain(column) for column in table.columns]
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError(f"{name} is a damaged Parquet file. Export it again.") from None
     return Grid(table.column_names, columns, np.arange(len(table)) + 1)
 
 
+def _spelt_size(chunk: pa.Array) -> int:
+    if pa.types.is_dictionary(chunk.type) and chunk.type.value_type in (pa.string(), pa.binary()):
+        return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+    return chunk.nbytes
+
+
 def _plain(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
+        words = column.type.value_type
+        if words == pa.string():  # Plain strings hold 2 GB in all.
+            words = pa.large_string()
+        column = column.cast(pa.dictionary(column.type.index_type, words)).cast(words)
     if pa.types.is_binary(column.type) or pa.types.is_string_view(column.type):
-        column = column.cast(pa.large_string())
+        with contextlib.suppress(pa.ArrowInvalid):  # Truly binary, as a column of shapes is.
+            column = column.cast(pa.large_string())
     return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
@@ -64,13 +81,11 @@ def read_records(data: bytes, name: str) -> Grid:
     if re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", data):
         data = b"[" + re.sub(rb"\}(?=\s*\n\s*\{)", b"},", data) + b"]"
     records = _records(parse_json(data, name), name)
-    ROWS.check(len(records), name)
     for number, record in enumerate(records, 1):
         if not isinstance(record, dict):
             raise InputError(f'{name}, row {number}: expected a record such as {{"name": 1}}.')
     headers = list(dict.fromkeys(itertools.chain.from_iterable(records)))
-    COLUMNS.check(len(headers), name)
-    BYTES.check(8 * len(headers) * len(records), name)
+    check_shape(len(records), len(headers), name)
     columns = [to_column([record.get(header) for record in records]) for header in headers]
     return Grid(list(map(spell, headers)), columns, np.arange(len(records)) + 1)
 
@@ -108,14 +123,14 @@ def read_workbook(data: bytes, name: str, search: HeaderSearch) -> Grid:
                 key=lambda pair: (pair[1].recognised, any(pair[1].names)),
             )
             count = len(header.names)
-            COLUMNS.check(count, name)
+            check_shape(0, count, name)
             cells = sheet.iter_rows(header.start + 1, max_col=max(count, 1), values_only=True)
             rows = list(itertools.islice(cells, 1 << 20))  # No sheet has more.
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl lets the errors of zipfile and of its XML parser through.
         raise InputError(f"{name} is a damaged workbook. Save it again, or as CSV.") from None
-    ROWS.check(len(rows), name)
+    check_shape(len(rows), count, name)
     columns = [to_column(values) for values in transpose(rows, count)]
     return Grid(header.names, columns, header.start + 1 + np.arange(len(rows)))
 

@@ -1,5 +1,6 @@
 """A table whose columns are found by loose names and converted on request."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -11,12 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 from skyopt.errors import InputError
 from skyopt.files.grid import Grid, as_text, mask
 from skyopt.files.headers import key
-from skyopt.files.numbers import CellError, absent_as_null, refuse, to_numbers
+from skyopt.files.numbers import CellError, absent_as_null, matches, refuse, to_numbers
 from skyopt.files.options import DateOrder, TableOptions
 from skyopt.files.times import to_times
 
 _TRUE = ["true", "t", "yes", "y", "x", "1", "1.0", "1,0", "vrai", "wahr", "oui", "ja"]
 _FALSE = ["false", "f", "no", "n", "0", "0.0", "0,0", "faux", "falsch", "non", "nein"]
+_NOT_WESTERN = r"[^\x00-\x7f]{3}|[\x80-\x9fƒ]"
+_NAME_THE_ENCODING = (
+    "is neither UTF-8 nor Western text. Save the file as UTF-8, or name its code page, "
+    "as in --encoding cp1251."
+)
 
 
 class Table:
@@ -70,7 +76,7 @@ class Table:
 
     def take(self, rows: ArrayLike) -> "Table":
         """Some rows, by mask or index. They keep their numbers."""
-        index = np.arange(len(self))[np.asarray(rows)]
+        index = np.arange(len(self))[np.asarray(rows) if np.size(rows) else []]
         columns = [column.take(index) for column in self._grid.columns]
         grid = self._grid._replace(columns=columns, rows=self.rows[index])
         return Table(self.name, grid, self._options)
@@ -98,7 +104,13 @@ class Table:
 
         def convert(column: pa.Array) -> tuple[NDArray[Any], NDArray[np.bool_]]:
             coded = as_text(column).dictionary_encode()
-            words, codes = coded.dictionary.to_numpy(zero_copy_only=False), coded.indices.to_numpy()
+            codes = coded.indices.to_numpy()
+            if self._grid.encoding_guessed:
+                refuse(matches(coded.dictionary, _NOT_WESTERN)[codes], _NAME_THE_ENCODING)
+            # An accent is one character or two, depending on the system that saved it.
+            words = np.array(
+                [unicodedata.normalize("NFC", w) for w in coded.dictionary.to_pylist()], object
+            )
             return words[codes], (words == "")[codes]
 
         return self._convert(names, default, object, convert)

@@ -31,7 +31,7 @@ _DATES = [
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
     _SLASHED,
     r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?" + _YEAR,
-    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?:t$)?",
     r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[a-z]{3})[a-z]*\.?,?[-/ ]?" + _YEAR,
     r"(?P<name>[a-z]{3})[a-z]*\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? " + _YEAR,
 ]
@@ -82,7 +82,7 @@ def _from_text(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
 
 def _from_spellings(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
     text = pc.replace_substring_regex(pc.ascii_lower(text), "[\u00a0\u202f]", " ")
-    text = pc.replace_substring_regex(pc.replace_substring_regex(text, _PACKED, r"\1t\2"), "t$", "")
+    text = pc.replace_substring_regex(text, _PACKED, r"\1t\2")
     refuse(
         matches(text, r"^\d([.,]\d{1,6})?e\+?\d+$"),
         "has lost its last digits, as happens in a spreadsheet. Export the times in full.",

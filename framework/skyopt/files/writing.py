@@ -54,7 +54,7 @@ def _guard(value: Any) -> Any:
 
 
 def _with_iso_times(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.reset_index(drop=True)
+    frame = frame.reset_index(drop=True).infer_objects()
     for label, values in frame.items():
         if pd.api.types.is_datetime64_any_dtype(values):
             times = pd.to_datetime(values, utc=True).dt.round("ms").dt.tz_localize(None).to_numpy()

@@ -22,6 +22,7 @@ CAUSES = {
     "no_altitude": ("point", "without an altitude"),
     "backwards": ("segment", "ending before the beginning"),
     "no_duration": ("segment", "of no duration"),
+    "parked": ("segment", "standing on the ground"),
     "too_high": ("segment", f"above FL{MAX_ALTITUDE_FT // 100}"),
     "too_low": ("segment", "below FL0"),
     "too_fast": ("segment", f"faster than {MAX_SPEED_KT} kt"),

@@ -18,7 +18,8 @@ Mask = NDArray[np.bool_]
 
 # Times are rounded to the second, and levels to a hundred feet.
 _ROUNDING_S, _ROUNDING_FT = 1, 100
-_LONG_GAP_S, _SLOWEST_KT, _LONGEST_S = 3600, 60, 20 * 3600
+_LONG_GAP_S, _LONGEST_S = 3600, 20 * 3600
+_SLOWEST_KT, _SLOWEST_KT_PER_FT = 60, 0.004
 _SPIKE_FT, _SPIKE_S = 1000, 120
 
 
@@ -37,11 +38,15 @@ def _faults(s: Segments) -> dict[str, Mask]:
     allowed_h = (duration + _ROUNDING_S) / 3600
     too_fast = length > MAX_SPEED_KT * allowed_h
     too_steep = np.abs(s.end_ft - s.begin_ft) > 60 * MAX_VERTICAL_FPM * allowed_h + _ROUNDING_FT
-    dawdling = (duration > _LONG_GAP_S) & (length < _SLOWEST_KT * allowed_h)
+    top_ft = np.maximum(s.begin_ft, s.end_ft)
+    # Hours at a speed too low to stay that high join two flights that share an id.
+    slowest_kt = _SLOWEST_KT + _SLOWEST_KT_PER_FT * top_ft
+    dawdling = (duration > _LONG_GAP_S) & (length < slowest_kt * allowed_h)
     return {
         "backwards": duration < 0,
         "no_duration": duration == 0,
-        "too_high": np.maximum(s.begin_ft, s.end_ft) > MAX_ALTITUDE_FT,
+        "parked": (length == 0) & (s.begin_ft == 0) & (s.end_ft == 0),
+        "too_high": top_ft > MAX_ALTITUDE_FT,
         "too_low": np.minimum(s.begin_ft, s.end_ft) < 0,
         "too_fast": too_fast,
         "too_steep": too_steep,
@@ -70,9 +75,9 @@ def _spikes(s: Segments, joined: Mask, steep: Mask) -> Mask:
     stays = s.begin_s[jumps[1:]] - s.end_s[jumps[:-1]]
     for pair in np.argsort(stays, kind="stable"):
         away, back = jumps[pair], jumps[pair + 1]
-        if stays[pair] <= _SPIKE_S and undoes(away, back):
+        if stays[pair] <= _SPIKE_S and undoes(int(away), int(back)):
             spike[away:back] = explained[[away, back]] = True
-    for jump in jumps:
+    for jump in jumps.tolist():
         for beside in (jump - 1, jump + 1):
             if 0 <= beside < len(s) and undoes(jump, beside):
                 spike[beside] = explained[[jump, beside]] = True

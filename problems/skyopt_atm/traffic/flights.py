@@ -61,7 +61,7 @@ class Traffic:
     def take(self, flights: ArrayLike) -> "Traffic":
         """Some flights, by mask or index. They stay in their order."""
         wanted = np.zeros(len(self), bool)
-        wanted[np.asarray(flights)] = True
+        wanted[np.asarray(flights) if np.size(flights) else []] = True
         return self.with_segments(self.segments.take(wanted[self.segments.flight]))
 
     def to_table(self) -> pd.DataFrame:

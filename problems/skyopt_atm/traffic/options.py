@@ -13,6 +13,8 @@ AltitudeUnit = Literal["ft", "m", "fl"]
 def parse_moment(text: str) -> datetime.datetime | datetime.time:
     """A date and time or a time of day, in UTC unless it has an offset."""
     text = text.strip().upper()
+    if text in ("24:00", "24:00:00"):
+        return datetime.time.max.replace(tzinfo=datetime.UTC)
     if text.replace(".", "", 1).isdecimal() and 1e8 < float(text) < 1e10:
         return datetime.datetime.fromtimestamp(float(text), datetime.UTC)
     try:

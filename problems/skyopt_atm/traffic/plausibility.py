@@ -80,7 +80,7 @@ def _airports_fit_swapped(points: Points, placed: np.ndarray) -> bool:
         ]
         for at in ((lat, lon), (lon, lat))
     )
-    return len(given) > 0 and np.median(given) > 300 + 10 * np.median(swapped)
+    return len(given) > 0 and bool(np.median(given) > 300 + 10 * np.median(swapped))
 
 
 def _tracks_fit_swapped(table: Table, points: Points) -> bool:

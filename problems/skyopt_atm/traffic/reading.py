@@ -63,9 +63,9 @@ def read_source(source: Any, options: TrafficOptions, expect: Sequence[str] = ()
 
 def _check_renamed(tables: Sequence[Table], options: TrafficOptions) -> None:
     """A mistyped header would otherwise leave an optional column out in silence."""
-    ours = {names[0] for names in columns.ALL}
+    ours = {name.lower() for names in columns.ALL for name in names}
     for name, theirs in options.renamed.items():
-        if name in ours and not any(table.find(theirs) for table in tables):
+        if name.lower() in ours and not any(table.find(theirs) for table in tables):
             raise InputError(
                 f"--column {name}={theirs}: {tables[0].name} has no column {theirs!r}. "
                 f"Its columns are: {', '.join(map(repr, tables[0].headers[:25]))}."

@@ -87,7 +87,8 @@ def _flight_ids(table: Table, about: Columns, departure: Floats) -> NDArray[np.o
 
 def _usual_level(length_nm: Floats, track: Floats) -> Floats:
     """Higher for longer flights; odd eastbound and even westbound."""
-    thousands = np.interp(length_nm, *zip(*_LEVEL_BY_LENGTH_NM.items(), strict=True)) / 10
+    lengths, levels = np.array(list(_LEVEL_BY_LENGTH_NM.items())).T
+    thousands = np.interp(length_nm, lengths, levels) / 10
     odd = track < 180
     return 10 * (2 * np.round((thousands - odd) / 2) + odd)
 

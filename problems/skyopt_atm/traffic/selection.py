@@ -46,8 +46,8 @@ def moment_s(text: str, traffic: Traffic) -> float:
 def _inside(traffic: Traffic, options: TrafficOptions) -> Segments:
     since = moment_s(options.since, traffic) if options.since else -np.inf
     until = moment_s(options.until, traffic) if options.until else np.inf
-    if until <= since and isinstance(parse_moment(options.until or ""), datetime.time):
-        until += _DAY * ((since - until) // _DAY + 1)  # From 22:00 until 06:00 is a night.
+    if options.since and options.until and isinstance(parse_moment(options.until), datetime.time):
+        until = since + ((until - since) % _DAY or _DAY)  # From 22:00 until 06:00 is a night.
     segments = traffic.segments.during(since, until)
     if options.area:
         segments = _in_area(segments, *options.area)

@@ -1,19 +1,23 @@
 """Tables with a point in each row: ours, OpenSky's state vectors, and the R&D Archive's."""
 
+import datetime
 import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skyopt.errors import InputError
 from skyopt.files import Table
 from skyopt_atm.traffic import columns
 from skyopt_atm.traffic.causes import STALE_S
-from skyopt_atm.traffic.options import AltitudeUnit, TrafficOptions
+from skyopt_atm.traffic.geometry import Floats
+from skyopt_atm.traffic.options import AltitudeUnit, TrafficOptions, parse_moment
 from skyopt_atm.traffic.plausibility import check_altitudes, check_axes
-from skyopt_atm.traffic.points import Points
+from skyopt_atm.traffic.points import Columns, Points
 
 _FEET_IN = {"ft": 1.0, "m": 1 / 0.3048, "fl": 100.0}
+_DAY = 86_400
 
 
 def track_format(table: Table) -> str:
@@ -31,7 +35,10 @@ def read_tracks(table: Table, options: TrafficOptions) -> Points:
     table.require(*columns.FLIGHT_ID, *columns.ICAO24, *columns.CALLSIGN)
     unit = options.altitude_unit or _usual_unit(table)
     time = columns.read_times(table, columns.TIME, np.nan)
-    read = columns.read_about(table) | {
+    near = _near_period(time, options)
+    if table.find(*columns.FLIGHT_ID) and near.any() and not near.all():
+        table, time = table.take(near), time[near]
+    read: Columns = columns.read_about(table) | {
         "time": time,
         "lat": table.numbers(*columns.LATITUDE, default=np.nan),
         "lon": table.numbers(*columns.LONGITUDE, default=np.nan),
@@ -51,6 +58,15 @@ def read_tracks(table: Table, options: TrafficOptions) -> Points:
     return points
 
 
+def _near_period(time: Floats, options: TrafficOptions) -> NDArray[np.bool_]:
+    """The rows within a day of the period, so that a month need not be converted to take a day."""
+    since, until = (parse_moment(text) if text else None for text in (options.since, options.until))
+    first = since.timestamp() - _DAY if isinstance(since, datetime.datetime) else -np.inf
+    last = until.timestamp() + _DAY if isinstance(until, datetime.datetime) else np.inf
+    mixed = isinstance(since, datetime.time) or isinstance(until, datetime.time)
+    return mixed | ~((time < first) | (time > last))
+
+
 def _usual_unit(table: Table) -> AltitudeUnit:
     header = table.require(*columns.ALTITUDE)
     letters = re.sub(r"[\W_]+", " ", header.lower()).split()
@@ -59,7 +75,7 @@ def _usual_unit(table: Table) -> AltitudeUnit:
     return "fl" if header == table.find(*columns.LEVELS) else "ft"
 
 
-def _feet(table: Table, unit: AltitudeUnit) -> np.ndarray:
+def _feet(table: Table, unit: AltitudeUnit) -> Floats:
     feet = table.numbers(*columns.ALTITUDE, default=np.nan).clip(-1e9, 1e9) * _FEET_IN[unit]
     # Rounding gives back the feet that the metres were made from.
     return np.round(feet) if unit == "m" else feet
