@@ -1,0 +1,106 @@
+"""Which variable to branch on, and which of its values to try first."""
+
+from collections.abc import Callable, Sequence
+
+from skyopt_cp.bitsets import BITS
+from skyopt_cp.network import Choice
+from skyopt_cp.search.context import Context
+
+Ordering = Callable[[Context, Sequence[int]], list[float]]
+"""Scores free variables; the lowest goes first."""
+
+# Larger than any domain, so that the size of a domain only breaks ties.
+_TIER = 1 << 21
+
+
+def weighted(context: Context, free: Sequence[int]) -> list[float]:
+    """The fewest values for the failures that it has had a part in (dom/wdeg)."""
+    domain, weight = context.network.store.domain, context.weight
+    return [domain[v].bit_count() / weight[v] for v in free]
+
+
+def dom_deg(context: Context, free: Sequence[int]) -> list[float]:
+    """The fewest values for its number of neighbours."""
+    domain, degree = context.network.store.domain, context.network.degree
+    return [domain[v].bit_count() / (1 + degree[v]) for v in free]
+
+
+def brelaz(context: Context, free: Sequence[int]) -> list[float]:
+    """The fewest values, and then the most neighbours."""
+    domain, degree = context.network.store.domain, context.network.degree
+    return [domain[v].bit_count() + 1 / (2 + degree[v]) for v in free]
+
+
+def cliques(context: Context, free: Sequence[int]) -> list[float]:
+    """The model's priorities, and then as `brelaz`."""
+    priority = context.priority
+    return [x - _TIER * priority[v] for v, x in zip(free, brelaz(context, free), strict=True)]
+
+
+def earliest(context: Context, free: Sequence[int]) -> list[float]:
+    """Times in order, and then whatever they leave open."""
+    times = context.network.earliest
+    return [times.get(v, float("inf")) for v in free]
+
+
+def gain(context: Context, free: Sequence[int]) -> list[float]:
+    """The most weight drawn inside one value, less the weight of its edges to free variables."""
+    domain, affinity = context.network.store.domain, context.network.affinity
+    scores: list[float] = []
+    for variable in free:
+        inside, open_weight = {0: 0}, 0
+        for other, weight in affinity.get(variable, ()):
+            values = domain[other]
+            if values & (values - 1):
+                open_weight += weight
+            elif values & domain[variable]:
+                inside[values] = inside.get(values, 0) + weight
+        scores.append(open_weight - max(inside.values()))
+    context.network.store.effort += len(free)
+    return scores
+
+
+def heaviest(context: Context, free: Sequence[int]) -> list[float]:
+    """The most weight on edges to free variables, which makes flows grow soonest."""
+    domain, affinity = context.network.store.domain, context.network.affinity
+    context.network.store.effort += len(free)
+    return [
+        -sum([weight for y, weight in affinity.get(v, ()) if domain[y] & (domain[y] - 1)])
+        for v in free
+    ]
+
+
+_NAMED: dict[str, Ordering] = {
+    "weighted": weighted,
+    "dom/deg": dom_deg,
+    "brelaz": brelaz,
+    "cliques": cliques,
+    "gain": gain,
+}
+
+
+def fitting(context: Context) -> list[Ordering]:
+    """The orderings to take turns with; the first is the likeliest to find a solution."""
+    network = context.network
+    if context.ordering != "auto":
+        return [_NAMED[context.ordering]]
+    suits = {
+        cliques: network.form.priority is not None,
+        earliest: bool(network.earliest),
+        gain: bool(network.affinity),
+        weighted: True,
+    }
+    return [ordering for ordering, is_suited in suits.items() if is_suited]
+
+
+def best_value(context: Context, variable: int, guide: Choice | None, follow: bool) -> int:
+    """The cheapest bit, level by level. The guide's bit wins a tie, or always if `follow`."""
+    network = context.network
+    bits: Sequence[int] = BITS[network.store.domain[variable]]
+    wanted = None if guide is None else guide[variable]
+    if not (follow and wanted in bits):
+        for ledger in network.ledgers:
+            if row := ledger.rows.get(variable):
+                least = min(map(row.__getitem__, bits))
+                bits = [bit for bit in bits if row[bit] == least]
+    return wanted if wanted is not None and wanted in bits else bits[0]
