@@ -1,0 +1,38 @@
+"""Instructions as a controller would give them."""
+
+from skyopt_atm.conflicts.instance import LEVEL_FT
+from skyopt_atm.conflicts.maneuvers import Kind, Maneuver
+
+
+def instruction(maneuver: Maneuver, duration_s: float, speed_kt: float, altitude_ft: float) -> str:
+    """What to tell an aircraft at this speed and altitude, such as "turn right 10° for 4 min"."""
+    kind, amount = maneuver
+    if kind == Kind.HEADING:
+        action = f"turn {'right' if amount > 0 else 'left'} {abs(amount):g}°"
+    elif kind == Kind.SPEED:
+        target = f"by {abs(amount):g}% to {speed_kt * (1 + amount / 100):.0f} kt"
+        action = f"{'increase' if amount > 0 else 'reduce'} speed {target}"
+    elif kind == Kind.LEVEL:
+        level = (altitude_ft + amount * LEVEL_FT) / 100
+        action = f"{'climb' if amount > 0 else 'descend'} to FL{level:03.0f}"
+    else:
+        return "continue as planned" + (" (not resolved)" if kind == Kind.EXCLUDED else "")
+    return f"{action} for {span(duration_s)}"
+
+
+def span(seconds: float) -> str:
+    """A duration in minutes and seconds."""
+    minutes, rest = divmod(round(seconds), 60)
+    parts = [f"{minutes} min" if minutes else "", f"{rest} s" if rest or not minutes else ""]
+    return " ".join(filter(None, parts))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with a noun that takes an s."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: list[str], most: int = 12) -> str:
+    """The first few, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
