@@ -15,7 +15,7 @@ from skyopt_atm.levels.detection import Paths, detect
 from skyopt_atm.levels.options import LevelsOptions
 from skyopt_atm.traffic.densify import densify
 from skyopt_atm.traffic.flights import Traffic
-from skyopt_atm.traffic.performance import FALLBACK_TYPE, Fleet, load_fleet
+from skyopt_atm.traffic.performance import BUILT_IN, FALLBACK_TYPE, Fleet, load_fleet
 from skyopt_atm.traffic.reading import read_traffic
 from skyopt_atm.traffic.segments import Segments
 
@@ -131,7 +131,8 @@ def read_instance(inputs: Sequence[Any], options: LevelsOptions) -> Instance:
 
     typecodes = traffic.flights["typecode"]
     ceiling, fleet = np.full(len(traffic), np.inf), None
-    if options.cost == "fuel" or typecodes[np.isnan(given)].notna().any():
+    needed = options.cost == "fuel" or typecodes[np.isnan(given)].notna().any()
+    if needed or options.performance != BUILT_IN:
         fleet = load_fleet(typecodes, options.performance)
         # A flight that is above its type's ceiling shows that it can be: it just goes no higher.
         ceiling[fleet.known] = np.maximum(fleet.ceiling_ft / 1000, requested)[fleet.known]
