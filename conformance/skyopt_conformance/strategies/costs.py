@@ -56,6 +56,10 @@ def minimize(d: Draft, terms: Sequence[Term] = TERMS, levels: int | None = None)
 
 
 def _level(d: Draft, terms: Sequence[Term]) -> str:
-    parts = [term(d) for term in d.some(terms, d.integer(1, 2))]
+    for _ in range(3):  # A cost that is the same for all solutions tests little.
+        parts = [term(d) for term in d.some(terms, d.integer(1, 2))]
+        costs = d.evaluate(" + ".join(parts)).array[d.known.valid]
+        if len(costs) < 2 or costs.min() < costs.max():
+            break
     constant = [str(d.pick([7, -20, 0.5, 1000]))] if d.one_in(4) else []
     return constant[0] if constant and d.one_in(8) else " + ".join(parts + constant)

@@ -42,6 +42,7 @@ def integer(d: Draft, n: int, depth: int) -> str:
         lambda: f"lookup({[d.integers(3, -2, 4) for _ in range(2)]}, {part()} % 2, {part()} % 3)",
         lambda: f"concatenate([{part(1)}, {part()}, {d.integer(0, 2)}])[{_places(d, n, n + 2)}]",
         lambda: f"{part(2 * n)}.reshape({n}, 2).{d.pick(['sum', 'max', 'min'])}(axis=1)",
+        lambda: f"{part(2 * n)}.reshape(2, {n})[::-1].ravel()[:{n}]",
         lambda: f"{part(3)}.sum({grouping(d, 3, n)})",
         lambda: f"{part(3)}.{d.pick(['max', 'min'])}({grouping(d, 3, n)}, initial=1)",
         lambda: f"count_distinct({part(4)}, {grouping(d, 4, n)})",
