@@ -1,0 +1,5 @@
+"""The whole conformance suite, in the plugin's own pytest run."""
+
+from skyopt_conformance.testing import conformance_tests
+
+test_conformance = conformance_tests("branch")
