@@ -1,4 +1,4 @@
-"""Fly manoeuvres by integrating heading, speed and altitude. This shares nothing with the tables."""
+"""Fly manoeuvres by integrating heading, speed and altitude, without the tables' closed forms."""
 
 import math
 from collections.abc import Sequence

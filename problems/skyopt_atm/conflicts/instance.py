@@ -68,7 +68,7 @@ class Situation:
         return origin, sin * east + cos * north, cos * east - sin * north
 
     def place(self, along_nm: FloatArray, right_nm: ArrayLike = 0.0) -> FloatArray:
-        """Points in space, by aircraft and time, so far along each planned path and to its right."""
+        """Points in space, by aircraft and time, so far along each path and to its right."""
         origin, ahead, right = (axis[:, None] for axis in self.axes)
         along, aside = along_nm[..., None], np.asarray(right_nm)[..., None]
         if not self.geographic:

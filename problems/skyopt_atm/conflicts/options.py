@@ -1,9 +1,10 @@
-"""The options of conflict resolution."""
+"""The options of conflict resolution, and of its generators."""
 
 from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
+from skyopt.plugin import Options
 from skyopt_atm.traffic.options import TrafficOptions, parse_moment
 
 _LARGEST = {"headings": 80, "speeds": 30}
@@ -64,9 +65,9 @@ class ConflictOptions(TrafficOptions):
 
     @field_validator("headings", "speeds")
     @classmethod
-    def _magnitudes(cls, amounts: tuple[float, ...], info: Any) -> tuple[float, ...]:
+    def _magnitudes(cls, amounts: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
         sizes = sorted({abs(amount) for amount in amounts} - {0})
-        largest = _LARGEST[info.field_name]
+        largest = _LARGEST[info.field_name or ""]
         if sizes and not 0.1 <= sizes[0] <= sizes[-1] <= largest:
             raise ValueError(f"each must be from 0.1 to {largest}, or 0 for none")
         return tuple(sizes)
@@ -93,3 +94,48 @@ class ConflictOptions(TrafficOptions):
     def widest_speed(self) -> float:
         """The largest speed change that any method may give."""
         return max(self.max_speed, *self.speeds) if self.speeds else 0.0
+
+
+class FamilyOptions(Options):
+    """What every family of generated situations has."""
+
+    aircraft: int = Field(default=20, ge=1, le=2000, description="The number of aircraft in all.")
+    speed: float = Field(default=450, ge=30, le=1200, description="Their speed in knots.")
+    typecode: str = Field(default="A320", description="Their ICAO type.")
+
+
+class RoundaboutOptions(FamilyOptions):
+    """Aircraft on a circle, bound for its centre."""
+
+    radius: float = Field(default=100, ge=1, le=5000, description="Of the circle, in NM.")
+
+
+class TrailOptions(FamilyOptions):
+    """Aircraft in trails that cross."""
+
+    spacing: float = Field(default=10, ge=1, le=50, description="Within a trail, in NM.")
+    distance: float = Field(
+        default=40, ge=0, le=5000, description="From a trail's leader to the crossing, in NM."
+    )
+
+
+class FlowOptions(TrailOptions):
+    """Two trails."""
+
+    angle: float = Field(default=60, gt=0, le=180, description="Between the trails, in degrees.")
+
+
+class RandomOptions(FamilyOptions):
+    """Aircraft anywhere in a square, on any track."""
+
+    side: float = Field(default=50, ge=1, le=5000, description="Of the square, in NM.")
+    quiet: float = Field(
+        default=30, ge=0, le=7200, description="No conflict begins within this many seconds."
+    )
+
+
+class MultiLevelOptions(RandomOptions):
+    """The same on several levels."""
+
+    aircraft: int = Field(default=100, ge=1, le=2000, description="The number of aircraft in all.")
+    levels: int = Field(default=10, ge=1, le=30, description="How many, from FL390 downwards.")

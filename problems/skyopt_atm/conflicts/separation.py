@@ -23,6 +23,8 @@ Box = tuple[float, float, float, float]
 """The middle ahead and to the right, then half the length and half the width."""
 
 INCOMPATIBLE = -1
+# More than any two aircraft close in on each other during a step.
+_SPARE_NM = 2.0
 _NONE, _HEADING, _SPEED, _LEVEL, _EXCLUDED = range(5)
 # The kernels make no arrays, and run faster without counting references to those they are given.
 _PLAIN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -269,7 +271,7 @@ def _holds(pair: Encounter, rules: Rules, last_step: int) -> tuple[int, int]:
     at_once = last_step - last_step  # Not a literal, for which numba would compile callees again.
     if _EXCLUDED in (pair.one.kind, pair.two.kind):
         return 0, 0
-    if not _share_height(pair, rules, 0.0, 9 * rules.horizon_s, 0.0, 0.0):
+    if not _share_height(pair, rules, 0.0, rules.horizon_s, 0.0, 0.0):
         return 0, 0
     if pair.one.kind == _NONE and pair.two.kind == _NONE:
         hold = INCOMPATIBLE if _planned_conflict(pair, rules, last_step) else 0
@@ -291,16 +293,15 @@ def _holds(pair: Encounter, rules: Rules, last_step: int) -> tuple[int, int]:
 def _look(
     paths: Paths, rules: Rules, one: int, two: int, drift: float, seen: FloatArray
 ) -> tuple[int, int, float]:
-    """Fill `seen`. Return the first and last step within reach, and the planned closing speed."""
+    """Fill `seen`. Return the first and last step within reach, and the most moved in a step."""
     first, last, fastest = len(seen), -1, 0.0
     for step in range(len(seen)):
         x = y = cos = sin = apart = moved = 0.0
+        before = max(step - 1, 0)
         for axis in range(3):
             between = paths.point[two, step, axis] - paths.point[one, step, axis]
-            before = max(step - 1, 0)
-            moved += (
-                between - paths.point[two, before, axis] + paths.point[one, before, axis]
-            ) ** 2
+            earlier = paths.point[two, before, axis] - paths.point[one, before, axis]
+            moved += (between - earlier) ** 2
             apart += between * between
             x += between * paths.ahead[one, step, axis]
             y += between * paths.right[one, axis]
@@ -308,9 +309,11 @@ def _look(
             sin += paths.ahead[two, step, axis] * paths.right[one, axis]
         seen[step, 0], seen[step, 1], seen[step, 2], seen[step, 3] = x, y, cos, sin
         fastest = max(fastest, moved)
-        if apart < (2 * rules.changed_nm + 1 + drift * step * rules.step_s) ** 2:
+        if apart < (rules.changed_nm + _SPARE_NM + drift * step * rules.step_s) ** 2:
             first, last = min(first, step), step
-    return max(first - 1, 0), min(last + 1, len(seen) - 1) if last >= 0 else -1, math.sqrt(fastest)
+    if last >= 0:
+        first, last = max(first - 1, 0), min(last + 1, len(seen) - 1)
+    return first, last, math.sqrt(fastest)
 
 
 @_routine
@@ -343,8 +346,7 @@ def fill_holds(
                 one, two = _move(moves, a, m), _move(moves, b, n)
                 closing = moved / rules.step_s + one.drift + two.drift + 1e-12
                 # Two points outside this radius, a step apart, cannot have a loss between them.
-                radius = math.hypot(
-                    rules.changed_nm + one.bend + two.bend, closing * rules.step_s / 2
-                )
+                radius = rules.changed_nm + one.bend + two.bend
+                radius = math.hypot(radius, closing * rules.step_s / 2)
                 pair = Encounter(one, two, seen, first, above_ft, closing, radius)
                 holds[row, m, n, 0], holds[row, m, n, 1] = _holds(pair, rules, last)

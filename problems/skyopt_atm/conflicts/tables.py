@@ -10,7 +10,7 @@ from skyopt.limits import Limit
 from skyopt_atm.conflicts import separation
 from skyopt_atm.conflicts.costs import Prices, prices_of
 from skyopt_atm.conflicts.instance import LEVEL_FT, SAMPLE_S, TOLERANCE, Situation
-from skyopt_atm.conflicts.maneuvers import Kind, Menus, Motions, menus_of, motions_of
+from skyopt_atm.conflicts.maneuvers import EXCLUDED, Kind, Menus, Motions, menus_of, motions_of
 from skyopt_atm.conflicts.options import ConflictOptions
 from skyopt_atm.traffic.geometry import EARTH_RADIUS_NM
 
@@ -107,6 +107,11 @@ def build_tables(
         hold_s=np.maximum(asked * options.hold_step, least[pairs.T.ravel(), :, None]),
         least_hold_s=least,
     )
+
+
+def compile_kernel(situation: Situation, options: ConflictOptions) -> None:
+    """Compile what `build_tables` needs, or load it from the disk, by comparing nothing."""
+    build_tables(situation, options, [[EXCLUDED]] * len(situation))
 
 
 def _interactions(

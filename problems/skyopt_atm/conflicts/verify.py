@@ -177,7 +177,7 @@ def _warnings(
 ) -> Iterator[str]:
     if at_start:
         pairs = listed([" and ".join(pair) for pair in at_start])
-        yield f"Separation is already lost at the start in {counted(len(at_start), 'pair')}: {pairs}."
+        yield f"There is no separation at the start for {counted(len(at_start), 'pair')}: {pairs}."
     if len(left):
         pairs = listed([f"{a} and {b}" for a, b, *_ in named(situation, left).to_numpy()])
         yield f"The situation is not resolved, with {counted(len(left), 'conflict')} left: {pairs}."

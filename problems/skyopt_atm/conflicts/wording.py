@@ -1,4 +1,9 @@
-"""Instructions as a controller would give them."""
+"""Instructions as a controller would give them, and the outcome in sentences."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
 
 from skyopt_atm.conflicts.instance import LEVEL_FT
 from skyopt_atm.conflicts.maneuvers import Kind, Maneuver
@@ -36,3 +41,23 @@ def listed(items: list[str], most: int = 12) -> str:
     """The first few, and how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
+
+
+def sentences(metrics: Mapping[str, Any], solution: pd.DataFrame, horizon_s: float) -> list[str]:
+    """The outcome, and the first few instructions."""
+    before, after = metrics["conflicts_before"], metrics["conflicts_after"]
+    found = f"{counted(before, 'conflict')} within {span(horizon_s)}"
+    means = f"{counted(metrics['maneuvers'], 'manoeuvre')} for {metrics['fuel_kg']:,.2f} kg of fuel"
+    if after:
+        outcome = f"NOT resolved: {after:,} left, after {means}"
+        outcome += f" and with {metrics['excluded']:,} aircraft excluded"
+    else:
+        outcome = f"none left, after {means}" if before or metrics["maneuvers"] else "nothing to do"
+    lines = [f"{metrics['aircraft']:,} aircraft, {found}; {outcome}."]
+    if metrics["min_separation_nm"] is not None:
+        lines.append(f"When flown, the closest approach is {metrics['min_separation_nm']:.2f} NM.")
+    given = solution[solution["maneuver"] != "none"]
+    if len(given):
+        orders = [f"{row.aircraft} {row.instruction}" for row in given.itertuples()]
+        lines.append(f"Instructions: {listed(orders, most=6)}.")
+    return lines
