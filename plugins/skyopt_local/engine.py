@@ -1,11 +1,17 @@
 """What an engine provides. An engine is a module that searches forms of one structure."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from skyopt.arrays import IntArray
 from skyopt.blocks import NormalForm
 from skyopt_local.options import LocalOptions
+
+_STEPS_FOR_ANY_MODEL = 300_000
+_STEPS_PER_ASSIGNMENT = 100
 
 
 class Found(NamedTuple):
@@ -49,3 +55,9 @@ class Engine(Protocol):
         self, form: NormalForm, options: LocalOptions, seeds: Sequence[int]
     ) -> Sequence[Search]:
         """A search for each seed. They run at once, so they share only what they never write."""
+
+
+def steps_enough(form: NormalForm) -> float:
+    """After how many steps a model has been seen many times over. Only tiny ones get there."""
+    assignments = math.exp(min(np.log(form.domains.sizes[: form.declared]).sum(), 100))
+    return _STEPS_FOR_ANY_MODEL + _STEPS_PER_ASSIGNMENT * assignments

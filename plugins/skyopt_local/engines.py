@@ -9,7 +9,7 @@ from skyopt_local import general
 from skyopt_local.engine import Engine
 from skyopt_local.options import LocalOptions
 
-SPECIAL = ("skyopt_local.windows", "skyopt_local.partition")
+SPECIAL = ("skyopt_local.coloring", "skyopt_local.windows", "skyopt_local.partition")
 """The modules of the engines for particular structures, in the order in which they are asked."""
 
 

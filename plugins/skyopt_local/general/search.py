@@ -1,18 +1,13 @@
 """The general engine's search, as the driver sees it."""
 
-import math
-
 import numpy as np
 
-from skyopt_local.engine import Found
+from skyopt_local.engine import Found, steps_enough
 from skyopt_local.general import strategies
 from skyopt_local.general.audit import audit
 from skyopt_local.general.landscape import Survey
 from skyopt_local.general.walker import Walker
 from skyopt_local.options import LocalOptions
-
-_STEPS_FOR_ANY_MODEL = 300_000
-_STEPS_PER_ASSIGNMENT = 100
 
 
 class GeneralSearch:
@@ -25,10 +20,7 @@ class GeneralSearch:
         self._stages = strategy(self._walker, options)
         self._found: Found | None = None
         self._saves = -1
-        # A tiny model is not worth the whole time limit: it has been seen many times over.
-        sizes = survey.form.domains.sizes[: survey.form.declared]
-        assignments = math.exp(min(np.log(sizes).sum(), 100))
-        self._enough = _STEPS_FOR_ANY_MODEL + _STEPS_PER_ASSIGNMENT * assignments
+        self._enough = steps_enough(survey.form)
 
     @property
     def chunk(self) -> int:
