@@ -70,9 +70,9 @@ def detect(paths: Paths, lowest: IntArray, highest: IntArray, uncertainty_min: f
 
     Their times there may differ by `uncertainty_min`. Distances are right to within a metre.
     """
-    ranges = (levels.astype(np.int32)[paths.flight] for levels in (lowest, highest))
+    low, high = (levels.astype(np.int32)[paths.flight] for levels in (lowest, highest))
     pieces = sweep.Pieces(
-        paths.flight, *ranges, paths.start_s, paths.end_s, paths.origin, paths.target
+        paths.flight, low, high, paths.start_s, paths.end_s, paths.origin, paths.target
     )
     rows = sweep.closest_approaches(
         pieces, SEPARATION_NM, 60.0 * uncertainty_min, geometry.EARTH_RADIUS_NM, PAIRS.value

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from skyopt import Answer
+from skyopt.arrays import FloatArray, IntArray
 from skyopt.report import PALETTE, Section, literal
 from skyopt_atm.levels.detection import Encounters
 from skyopt_atm.levels.instance import Instance
@@ -14,7 +15,7 @@ from skyopt_atm.traffic.maps import Map
 
 _BLUE, _RED, _GREY = PALETTE[0], PALETTE[1], "#9ca3af"
 _MOST_CONFLICTS = 6000
-_MOST_SEGMENTS = 2500
+_MOST_CRUISES, _LEGS_EACH = 600, 8
 _LEGEND = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"}
 
 
@@ -43,17 +44,27 @@ def sections(answer: Answer) -> Iterator[Section]:
         )
 
 
-def _sample(count: int, most: int) -> np.ndarray:
+def _sample(count: int, most: int) -> IntArray:
     return np.sort(np.random.default_rng(0).permutation(count)[:most])
 
 
+def _legs(day: Instance) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The ends of a few legs that sketch each of a sample of the cruises."""
+    s, flights = day.traffic.segments, _sample(len(day), _MOST_CRUISES)
+    cuts = np.linspace(
+        *np.searchsorted(s.flight, [flights, flights + 1]), _LEGS_EACH + 1, dtype=int
+    )
+    used = cuts[:-1] < cuts[1:]
+    first, last = cuts[:-1][used], cuts[1:][used] - 1
+    return s.begin_lat[first], s.begin_lon[first], s.end_lat[last], s.end_lon[last]
+
+
 def _maps(day: Instance, found: Evidence) -> Section:
-    s = day.traffic.segments
-    s = s.take(_sample(len(s), _MOST_SEGMENTS))
-    lat = np.concatenate([s.begin_lat, s.end_lat, found.before.lat])
-    lon = np.concatenate([s.begin_lon, s.end_lon, found.before.lon])
-    view = Map.around(lat, lon, outliers=0.005 if len(day) > 500 else 0)
-    x, y = view.arcs(s.begin_lat, s.begin_lon, s.end_lat, s.end_lon, points=3)
+    legs = _legs(day)
+    lat = np.concatenate([legs[0], legs[2], found.before.lat, found.after.lat])
+    lon = np.concatenate([legs[1], legs[3], found.before.lon, found.after.lon])
+    view = Map.around(lat, lon, outliers=0.003 if len(day) > _MOST_CRUISES else 0)
+    x, y = view.arcs(*legs, points=3)
     line = {"color": _BLUE, "width": 0.7}
     cruises = go.Scatter(x=x, y=y, mode="lines", line=line, opacity=0.22, hoverinfo="skip")
     figures = [

@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import FloatArray
+from skyopt.arrays import Array, FloatArray
 from skyopt_atm.traffic import geometry
 
 _LEAST_SPAN_NM = 60.0
@@ -94,7 +94,7 @@ class Map:
         lons = east + east_step * np.arange(-18, 19)
         lons = lons[np.abs(lons - east) <= 180]
 
-        def finely(marks: FloatArray) -> FloatArray:
+        def finely(marks: Array) -> FloatArray:
             return np.append(np.linspace(marks[0], marks[-1], 4 * len(marks)), np.nan)
 
         parallels = np.broadcast_arrays(lats[:, None], finely(lons))
