@@ -15,6 +15,8 @@ from skyopt.errors import ModelError
 from skyopt.model.expression import Operand
 
 if TYPE_CHECKING:
+    from scipy.sparse import coo_array
+
     from skyopt.rewrite.rewriter import Rewriter
 
 
@@ -34,12 +36,9 @@ class Connected(GlobalConstraint):
     second: IntArray
 
     def broken(self, values: IntArray) -> BoolArray:
-        from scipy.sparse import coo_array, csgraph
+        from scipy.sparse import csgraph
 
-        kept = values[self.first] == values[self.second]
-        edges = (self.first[kept], self.second[kept])
-        graph = coo_array((np.ones(len(edges[0])), edges), shape=(len(values), len(values)))
-        _, part = csgraph.connected_components(graph, directed=False)
+        _, part = csgraph.connected_components(self._alike(values), directed=False)
         _, leader, value = np.unique(values, return_index=True, return_inverse=True)
         return part != part[leader][value]
 
@@ -49,9 +48,10 @@ class Connected(GlobalConstraint):
         x, count = self.arguments, self.arguments.size
         child = np.concatenate([self.first, self.second])
         parent = np.concatenate([self.second, self.first])
-        depth = rewriter.variable(0, count - 1, shape=count)
-        follows = rewriter.variable(0, 1, shape=len(child))
-        root = rewriter.variable(0, 1, shape=count)
+        depths, parents = self._forest(rewriter.start_of(x))
+        depth = rewriter.variable(0, count - 1, shape=count, start=depths)
+        follows = rewriter.variable(0, 1, shape=len(child), start=parents[child] == parent)
+        root = rewriter.variable(0, 1, shape=count, start=parents < 0)
         rewriter.add(follows.sum(by=child, groups=count) + root == 1)
         rewriter.add(follows <= (x[child] == x[parent]))
         rewriter.add(depth[child] - depth[parent] >= 1 - count * (1 - follows))
@@ -59,6 +59,25 @@ class Connected(GlobalConstraint):
         value = rewriter.domains.values[literal]
         is_root_of = (root[vertex] == 1) & (x[vertex] == value)
         rewriter.add(is_root_of.sum(by=np.unique(value, return_inverse=True)[1]) <= 1)
+
+    def _alike(self, values: IntArray) -> coo_array:
+        """The graph of the edges whose ends have one value."""
+        from scipy.sparse import coo_array
+
+        kept = values[self.first] == values[self.second]
+        edges = (self.first[kept], self.second[kept])
+        return coo_array((np.ones(len(edges[0])), edges), shape=(len(values), len(values)))
+
+    def _forest(self, values: IntArray | None) -> tuple[IntArray, IntArray]:
+        """Each vertex's depth below the first of its value, and its parent or a negative number."""
+        from scipy.sparse import csgraph
+
+        values = np.arange(self.arguments.size) if values is None else values
+        roots = np.unique(values, return_index=True)[1]
+        depth, parent, _ = csgraph.dijkstra(
+            self._alike(values), False, roots, return_predecessors=True, min_only=True
+        )
+        return np.where(np.isfinite(depth), depth, 0).astype(np.int64), parent
 
 
 def connected(values: Operand, edges: ArrayLike) -> Connected:

@@ -29,7 +29,12 @@ def flag(
     """A flag that is `None` unless it is given, so that the configuration can fill it in."""
     spelled = f"--{name.replace('_', '-')}"
     parameter = Parameter(
-        name=spelled, help=help, group=group, show_default=False, negative_iterable=()
+        name=spelled,
+        help=help,
+        group=group,
+        show_default=False,
+        negative_iterable=(),
+        allow_leading_hyphen=kind == list[str],  # A list such as -5,42 is not taken for a number.
     )
     return inspect.Parameter(
         f"flag_{name}",  # An option may be called `from`, which no Python parameter can.

@@ -1,11 +1,16 @@
 """`skyopt generate`."""
 
+import inspect
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from skyopt.cli.app import Exit
-from skyopt.cli.flags import Given, family, flag, flags_for
+from skyopt.cli.flags import INPUTS, Given, family, flag, flags_for
 from skyopt.cli.terminal import working
+from skyopt.errors import InputError
 from skyopt.plugin import Generator, installed
 from skyopt.plugin.options import parse_options
 from skyopt.solving.output import check_writable
@@ -17,7 +22,18 @@ _FLAGS = [
 ]
 
 
-def _run(generator: Generator, _: Sequence[Path], own: Given, flags: Given) -> int:
+def _parameters(generator: Generator) -> list[inspect.Parameter]:
+    if generator.input is None:
+        return _FLAGS
+    described = Parameter(name="INPUT", help=f"The same as --{generator.input}.")
+    return [INPUTS.replace(annotation=Annotated[Path, described]), *_FLAGS]
+
+
+def _run(generator: Generator, inputs: Sequence[Path], own: Given, flags: Given) -> int:
+    if generator.input and inputs:
+        if len(inputs) > 1 or generator.input in own:
+            raise InputError(f"Generator {generator.name!r} takes one input file.")
+        own = own | {generator.input: inputs[0]}
     options = parse_options(generator.Options, own, f"generator {generator.name!r}")
     seed, path = resolve({"seed": flags.get("seed")}, config=False).seed, flags["out"]
     check_writable(path.parent)
@@ -33,6 +49,6 @@ generate = family(
     "Make a seeded instance. `skyopt generate KIND --help` lists its options.",
     installed().generators.values(),
     installed().generator,
-    lambda _: _FLAGS,
+    _parameters,
     _run,
 )

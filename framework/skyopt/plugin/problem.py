@@ -98,12 +98,16 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Generator:
-    """A kind of seeded instance for ``skyopt generate``: ``write(options, seed, path)``."""
+    """A kind of seeded instance for ``skyopt generate``: ``write(options, seed, path)``.
+
+    If it can start from a file, `input` names the option that a file on the command line fills.
+    """
 
     name: str
     summary: str
     Options: type[typed.Options]
     write: Callable[[Any, int, Path], None]
+    input: str | None = None
 
 
 @dataclass(frozen=True)
@@ -166,7 +170,7 @@ class Problem(ABC, Generic[ProblemOptions, Instance]):
         return self.objectives
 
     def describe(self, answer: Answer) -> Iterable[str]:
-        """A few sentences on a solution, in the field's words."""
+        """A few sentences on a solution, in the field's words; the report omits indented ones."""
         return (f"{key.replace('_', ' ')}: {value}" for key, value in answer.metrics.items())
 
     def report(self, answer: Answer) -> Iterable[Section]:

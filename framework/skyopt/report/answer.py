@@ -23,7 +23,7 @@ def answer_page(answer: Answer) -> str:
     return render(
         f"{answer.problem.capitalize()}: {inputs}" if inputs else answer.problem.capitalize(),
         [*own, *_progress(answer), _settings(answer)],
-        lead=[*answer.summary(), outcome(answer)],
+        lead=[*(line for line in answer.summary() if not line.startswith(" ")), outcome(answer)],
         figures={
             name.replace("_", " "): value
             for name, value in answer.metrics.items()

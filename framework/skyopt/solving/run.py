@@ -7,6 +7,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, Generic
 
@@ -55,12 +56,18 @@ class Run(Generic[ProblemOptions, Instance]):
     @cached_property
     def formulation(self) -> Formulation:
         """The problem's model of the whole instance, built once and off the clock."""
+        with self.building():
+            return self._problem.formulate(self.instance, self.options)
+
+    def building(self) -> AbstractContextManager[None]:
+        """Stop the clock while the model of another whole instance is built."""
         log.info("Building the model")
-        began = time.monotonic()
-        with self._waiting():
-            formulation = self._problem.formulate(self.instance, self.options)
-        self._off_clock["build"] += time.monotonic() - began
-        return formulation
+        return self._paused("build")
+
+    def compiling(self) -> AbstractContextManager[None]:
+        """Stop the clock for one-off compilation, which the problem should cache on disk."""
+        log.info("Compiling (cached for later runs)")
+        return self._paused("compile")
 
     def elapsed(self) -> float:
         """The seconds that count against the time limit so far."""
@@ -115,10 +122,15 @@ class Run(Generic[ProblemOptions, Instance]):
         return result
 
     def solve_model(
-        self, backend: str | None = None, *, options: Mapping[str, Any] | None = None
+        self,
+        backend: str | None = None,
+        *,
+        options: Mapping[str, Any] | None = None,
+        time_limit: float | None = None,
     ) -> Plan:
         """Solve the problem's model of the whole instance. This is the method ``model``."""
-        result = self.solve(self.formulation.model, backend, options=options, traced=True)
+        model = self.formulation.model
+        result = self.solve(model, backend, options=options, time_limit=time_limit, traced=True)
         return Plan(
             solution=None if result.values is None else self.formulation.table(result),
             status=result.status,
@@ -128,13 +140,20 @@ class Run(Generic[ProblemOptions, Instance]):
         )
 
     @contextlib.contextmanager
+    def _paused(self, account: str) -> Iterator[None]:
+        before = self.elapsed()
+        with self._waiting():
+            yield
+        self._off_clock[account] += self.elapsed() - before
+
+    @contextlib.contextmanager
     def _waiting(self) -> Iterator[None]:
         """Mark time that is not the method's own, and may turn out to be off the clock."""
-        self._is_waiting = True
+        was_waiting, self._is_waiting = self._is_waiting, True
         try:
             yield
         finally:
-            self._is_waiting = False
+            self._is_waiting = was_waiting
 
     def _overrun(self) -> float:
         return 0.0 if self._is_waiting else self.elapsed() - self._settings.time_limit

@@ -54,9 +54,9 @@ def test_a_failed_check_says_what_is_broken(skyopt):
 def test_options_come_from_flags_and_the_file_and_json_stays_clean(skyopt, tmp_path):
     (tmp_path / "skyopt.toml").write_text("[problems.shelves]\nshelves = 6\nfrom = 3\n")
     status, out, err = skyopt(
-        "solve shelves items.csv --json --chatty --from -1 --barred 1,2 --barred 3"
+        "solve shelves items.csv --json --chatty --from -1 --barred -7,2 --barred 3"
     )
-    options = {"shelves": 6, "barred": [1, 2, 3], "from": -1, "chatty": True}
+    options = {"shelves": 6, "barred": [-7, 2, 3], "from": -1, "chatty": True}
     assert (status, json.loads(out)["settings"]["options"]) == (0, options)
     assert "reading" in err
 
