@@ -1,0 +1,64 @@
+"""Made-up graphs: the generators, the demonstration, and graphs small enough to enumerate."""
+
+from pathlib import Path
+
+import numpy as np
+
+from skyopt.errors import InputError
+from skyopt.files import write_atomic
+from skyopt.plugin import Example
+from skyopt_atm.coloring.dimacs import text_of
+from skyopt_atm.coloring.graph import EDGES, VERTICES, Graph
+
+
+def queen(side: int) -> Graph:
+    """The squares of a chessboard, joined where a queen could move between them."""
+    EDGES.check(side * (side - 1) * (5 * side - 1) // 3, f"A queen graph of side {side}")
+    row, column, steps = np.indices((side, side, side)).reshape(3, -1)
+    first, second = [], []
+    for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        to_row, to_column = row + down * steps, column + right * steps
+        on_board = (to_row < side) & (to_column >= 0) & (to_column < side)
+        first.append((row * side + column)[on_board])
+        second.append((to_row * side + to_column)[on_board])
+    return Graph.of(side * side, np.concatenate(first), np.concatenate(second))
+
+
+def mycielski(colors: int) -> Graph:
+    """The graph without triangles that Mycielski's construction gives for so many colours."""
+    graph = Graph.of(2, [0], [1])
+    for _ in range(colors - 2):
+        size, u, v = graph.size, graph.first, graph.second
+        EDGES.check(3 * len(u) + size, f"A Mycielski graph of {colors} colours")
+        shadows, apex = size + np.arange(size), np.full(size, 2 * size)
+        graph = Graph.of(2 * size + 1, np.r_[u, u, v, shadows], np.r_[v, v + size, u + size, apex])
+    return graph
+
+
+def random_graph(vertices: int, density: float, seed: int) -> Graph:
+    """Each pair of vertices is joined with probability `density`."""
+    pairs = vertices * (vertices - 1) // 2
+    VERTICES.check(vertices, "The random graph")
+    EDGES.check(density * pairs, "The random graph")
+    random = np.random.default_rng(seed)
+    chosen = random.choice(pairs, random.binomial(pairs, density), replace=False, shuffle=False)
+    before = np.arange(vertices) * (np.arange(vertices) - 1) // 2
+    later = np.searchsorted(before, chosen, side="right") - 1
+    return Graph.of(vertices, chosen - before[later], later)
+
+
+def write_graph(path: Path, graph: Graph, comment: str) -> Path:
+    if path.suffix.lower() in (".b", ".gz", ".zip", ".7z", ".csv", ".xlsx", ".parquet", ".json"):
+        raise InputError(f"A graph is written as DIMACS text. Name it {path.stem}.col instead.")
+    write_atomic(path, text_of(graph, comment))
+    return path
+
+
+def demo(folder: Path) -> Example:
+    """A board on which DSATUR needs several colours too many."""
+    return Example([write_graph(folder / "queen7.col", queen(7), "Queen graph of side 7")])
+
+
+def example(seed: int, folder: Path) -> Example:
+    graph = random_graph(4 + seed % 3, 0.55, seed)
+    return Example([write_graph(folder / "small.col", graph, "Random graph")])
