@@ -1,0 +1,140 @@
+"""Sector entries, and tables of them."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
+from skyopt.errors import InputError
+from skyopt.files import Table
+from skyopt_atm.slots.wording import span
+from skyopt_atm.traffic.options import TrafficOptions, parse_moment
+
+FLIGHT = ("flight_id", "ECTRL ID", "flight", "callsign")
+SECTOR = ("sector", "AUA ID", "FIR ID", "sector_id", "airspace")
+TIME = ("time", "entry_time", "entry", "timestamp")
+EXIT = ("exit_time", "exit")
+
+DAY_S = 86_400
+_LEAST_ABSENCE_S = 300
+_PSEUDO_AIRSPACES = ("TAXI_OUT", "TAXI_IN", "ATC_UNK", "FIR_UNK", "")
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A row for each time that a flight enters a sector, by flight and then by time.
+
+    Attributes
+    ----------
+    flight_ids, sector_names
+        What `flight` and `sector` number. Every flight has an entry; a sector need not.
+    time_s, exit_s
+        As planned, in seconds since 1970. An unknown exit is NaN.
+    """
+
+    flight_ids: Array
+    sector_names: Array
+    flight: IntArray
+    sector: IntArray
+    time_s: FloatArray
+    exit_s: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.flight)
+
+    def take(self, rows: Array) -> "Entries":
+        """Some rows, and only the flights that they name."""
+        used, flight = np.unique(self.flight[rows], return_inverse=True)
+        columns = (self.sector[rows], self.time_s[rows], self.exit_s[rows])
+        return Entries(self.flight_ids[used], self.sector_names, flight, *columns)
+
+    def without_brief_absences(self) -> "Entries":
+        """Join a flight's stays in one sector where it was out for under 5 minutes."""
+        if not len(self):
+            return self
+        e = self.take(np.lexsort((self.time_s, self.sector, self.flight)))
+        is_first = np.diff(e.flight, prepend=-1) | np.diff(e.sector, prepend=-1) != 0
+        # Stays may nest, where the volumes of a sector overlap.
+        left_s = pd.Series(np.fmax(e.time_s, e.exit_s)).groupby(is_first.cumsum()).cummax()
+        counts = is_first | (e.time_s - left_s.shift().to_numpy() >= _LEAST_ABSENCE_S)
+        begins = np.flatnonzero(counts)
+        e = replace(e.take(begins), exit_s=np.maximum.reduceat(e.exit_s, begins))
+        return e.take(np.lexsort((e.time_s, e.flight)))
+
+
+def holds_entries(table: Table) -> bool:
+    """Whether a table is one of entries, rather than of traffic."""
+    placed = table.find("latitude", "lat") and table.find("longitude", "lon")
+    return bool(table.find(*SECTOR)) and not placed
+
+
+def read_entries(tables: Sequence[Table], options: TrafficOptions) -> tuple[Entries, list[str]]:
+    """The entries of the selected flights, and warnings."""
+    if options.area:
+        raise InputError("--area needs trajectories: a table of entries has no positions.")
+    name = ", ".join(table.name for table in tables)
+    real = [table.take(~_is_pseudo(table)) for table in tables]
+    ids, names, time_s, exit_s = map(np.concatenate, zip(*map(_columns, real), strict=True))
+    if not len(ids):
+        raise InputError(f"{name}: there are no flights, since no row enters a sector.")
+    flight, flight_ids = pd.factorize(ids, sort=True)
+    sector, sector_names = pd.factorize(names, sort=True)
+    listed = Entries(flight_ids, sector_names, flight, sector, time_s, exit_s)
+    listed = listed.take(_is_selected(listed, options))
+    entries = listed.without_brief_absences()
+    warnings = []
+    if pseudo := sum(map(len, tables)) - sum(map(len, real)):
+        warnings.append(f"Rows left out as no airspace (TAXI_OUT, ATC_UNK and such): {pseudo:,}.")
+    if repeats := len(listed) - len(entries):
+        warnings.append(
+            f"Rows not counted, since the flight was in that sector under 5 minutes before: "
+            f"{repeats:,}."
+        )
+    return entries, warnings
+
+
+def _is_archive(table: Table) -> bool:
+    return bool(table.find("ECTRL ID"))
+
+
+def _is_pseudo(table: Table) -> BoolArray:
+    if not _is_archive(table):
+        return np.zeros(len(table), dtype=bool)
+    return pd.Series(table.text(*SECTOR, default="")).str.upper().isin(_PSEUDO_AIRSPACES).to_numpy()
+
+
+def _columns(table: Table) -> tuple[Array, Array, FloatArray, FloatArray]:
+    ids, names = table.text(*FLIGHT), table.text(*SECTOR)
+    is_archive = _is_archive(table)
+    time_s = table.times(*TIME, order="day-first" if is_archive else None)
+    exit_s = table.times(*EXIT, default=np.nan, order="day-first" if is_archive else None)
+    table.refuse(exit_s < time_s, "is before the entry. Correct it, or leave it empty.", *EXIT)
+    return ids, names, time_s, exit_s
+
+
+def _is_selected(entries: Entries, options: TrafficOptions) -> BoolArray:
+    """The rows of the flights that are under way between --from and --until."""
+    busiest_day = int(np.bincount((entries.time_s // DAY_S).astype(np.int64)).argmax())
+    date = datetime.date(1970, 1, 1) + datetime.timedelta(days=busiest_day)
+
+    def seconds(text: str) -> float:
+        moment = parse_moment(text)
+        if isinstance(moment, datetime.time):
+            moment = datetime.datetime.combine(date, moment)
+        return moment.timestamp()
+
+    since = seconds(options.since) if options.since else -np.inf
+    until = seconds(options.until) if options.until else np.inf
+    if options.since and options.until and isinstance(parse_moment(options.until), datetime.time):
+        until = since + ((until - since) % DAY_S or DAY_S)
+    began = np.bincount(entries.flight, entries.time_s < until) > 0
+    lasts = np.bincount(entries.flight, np.fmax(entries.time_s, entries.exit_s) >= since) > 0
+    if not (began & lasts).any():
+        raise InputError(
+            "No flight is within --from and --until. "
+            f"The entries are {span(entries.time_s.min(), entries.time_s.max())}."
+        )
+    return (began & lasts)[entries.flight]

@@ -1,0 +1,163 @@
+"""A day to regulate: entries, capacities and exempt flights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skyopt.arrays import Array, BoolArray
+from skyopt.errors import InputError
+from skyopt.files import Table, read_table
+from skyopt_atm.slots.airspace import Airspace, read_airspace
+from skyopt_atm.slots.crossing import compute_entries
+from skyopt_atm.slots.entries import (
+    DAY_S,
+    EXIT,
+    FLIGHT,
+    SECTOR,
+    TIME,
+    Entries,
+    holds_entries,
+    read_entries,
+)
+from skyopt_atm.slots.options import SlotsOptions
+from skyopt_atm.slots.periods import Periods, periods_by_ratio, read_periods
+from skyopt_atm.slots.wording import some_of, span
+from skyopt_atm.traffic.reading import read_source, read_traffic
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """What was read.
+
+    Attributes
+    ----------
+    exempt
+        For each flight, whether it takes no delay.
+    outside
+        The ids of the flights that enter no sector, and so are no part of a plan.
+    is_computed
+        Whether the entries come from trajectories.
+    """
+
+    entries: Entries
+    periods: Periods
+    exempt: BoolArray
+    outside: Array
+    airspace: Airspace | None
+    is_computed: bool
+    warnings: Sequence[str]
+
+    @property
+    def origin_s(self) -> float:
+        """The midnight before the first entry. Steps count from it, as do periods with no start."""
+        return float(self.entries.time_s.min() // DAY_S * DAY_S)
+
+
+def read_instance(inputs: Sequence[Any], options: SlotsOptions) -> Instance:
+    """Read tables of entries, or trajectories and an airspace."""
+    tables = [read_source(each, options, [*FLIGHT, *SECTOR, *TIME, *EXIT]) for each in inputs]
+    for table in tables:
+        if table.find("capacity") and not table.find(*FLIGHT):
+            raise InputError(f"{table.name} holds capacities. Give it with --capacities.")
+    if options.capacities is None and options.capacity_ratio is None:
+        raise InputError(
+            "There are no capacities. Give --capacities FILE, or --capacity-ratio 0.8 for "
+            "80% of each sector's busiest hour."
+        )
+    airspace = None
+    if options.airspace:
+        airspace = read_airspace(options.airspace, options.airspace_property)
+    is_computed = not any(map(holds_entries, tables))
+    if is_computed:
+        entries, outside, warnings = _from_traffic(tables, airspace, options)
+    else:
+        entries, warnings = read_entries(tables, options)
+        outside = np.zeros(0, dtype=object)
+    if options.capacity_ratio is None:
+        periods = read_periods(entries.sector_names, airspace.aliases if airspace else {}, options)
+    else:
+        periods = periods_by_ratio(entries, options.capacity_ratio, options)
+    exempt = _exempt(tables, entries, outside, options)
+    warnings += [*(airspace.warnings if airspace else ()), *_doubts(entries, periods, options)]
+    return Instance(entries, periods, exempt, outside, airspace, is_computed, warnings)
+
+
+def _from_traffic(
+    tables: Sequence[Table], airspace: Airspace | None, options: SlotsOptions
+) -> tuple[Entries, Array, list[str]]:
+    if airspace is None:
+        raise InputError(
+            f"{tables[0].name} has no column 'sector': it starts with "
+            f"{', '.join(tables[0].headers)[:80]!r}. If it holds trajectories, give the sectors "
+            "with --airspace FILE; if entries, name the column with --column sector=HEADER."
+        )
+    traffic = read_traffic(list(tables), options)
+    entries = compute_entries(traffic, airspace)
+    if not len(entries):
+        raise InputError(
+            f"No flight enters a sector of {options.airspace}, which covers {airspace.extent()}. "
+            "Check that it is the traffic's region, and the unit of its levels."
+        )
+    ids = traffic.flights["flight_id"]
+    return entries, ids[~ids.isin(entries.flight_ids)].to_numpy(object), list(traffic.warnings)
+
+
+def _exempt(
+    tables: Sequence[Table], entries: Entries, outside: Array, options: SlotsOptions
+) -> BoolArray:
+    """The flights that a column `exempt` marks in any row, or that --exempt names."""
+    known = {*entries.flight_ids, *outside}
+    marked: set[str] = set()
+    for table in tables:
+        if table.find("exempt"):
+            marked.update(table.text(*FLIGHT)[table.booleans("exempt", default=False)])
+    for given in options.exempt:
+        if given in known:
+            marked.add(given)
+        elif Path(given).is_file():
+            marked.update(_listed(given, known, options))
+        else:
+            raise InputError(f"--exempt {given!r} is neither a flight of the input nor a file.")
+    return pd.Series(entries.flight_ids).isin(marked).to_numpy()
+
+
+def _listed(path: str, known: set[str], options: SlotsOptions) -> Array:
+    def unheaded(cells: Sequence[str]) -> list[str] | None:
+        return [FLIGHT[0]] if len(cells) == 1 and cells[0].strip() in known else None
+
+    table = read_table(path, options, expect=FLIGHT, unheaded=unheaded)
+    if table.find("exempt"):
+        table = table.take(table.booleans("exempt", default=False))
+    ids = table.text(*FLIGHT)
+    if not (options.since or options.until or options.area):
+        unknown = [each not in known for each in ids]
+        table.refuse(unknown, "is no flight of the input. Correct it, or remove the row.", *FLIGHT)
+    return ids
+
+
+def _doubts(entries: Entries, periods: Periods, options: SlotsOptions) -> list[str]:
+    """What is allowed, but more likely a slip."""
+    doubts = []
+    if options.stride not in (None, options.stride_min):
+        doubts.append(f"--stride has no effect on the {options.model} model.")
+    unlimited = entries.sector_names[np.setdiff1d(entries.sector, periods.sector)]
+    if len(unlimited):
+        doubts.append(f"Sectors with traffic but no capacity are unlimited: {some_of(unlimited)}.")
+    first_s, last_s = entries.time_s.min(), entries.time_s.max()
+    if not ((periods.start_s <= last_s) & (periods.end_s > first_s)).any():
+        doubts.append(
+            f"No period of capacity covers the entries, which are {span(first_s, last_s)}. "
+            "Check the dates."
+        )
+    shut = (periods.capacity > 0) & (periods.capacity * options.window < 60)
+    if shut.any():
+        names = entries.sector_names[np.unique(periods.sector[shut])]
+        doubts.append(
+            f"Capacities of under one entry in {options.window} min close their sectors: "
+            f"{some_of(names)}. A longer --window would let flights in."
+        )
+    return doubts
