@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import io
 import os
 import sys
 import traceback
@@ -37,6 +38,8 @@ class Exit(enum.IntEnum):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return the exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A console may lack a letter of a user's text.
     try:
         status = _application()(
             list(sys.argv[1:] if arguments is None else arguments),

@@ -91,6 +91,12 @@ def _oddities(graph: Graph, listing: dimacs.Listing, names: Array) -> list[str]:
     looped = np.unique(listing.first[listing.first == listing.second])
     if len(looped):
         found.append(f"Self-loops were ignored: {len(looped):,}, the first at {names[looped[0]]}.")
+    if names.dtype == object:
+        alike = names[pd.Index(names.astype(str)).str.casefold().duplicated()]
+        found += [
+            f"Vertex {name!r} differs from another only in case. Both are kept."
+            for name in alike[:1]
+        ]
     distinct = len(graph.first)
     if listing.claimed not in (None, len(listing.first), distinct, 2 * distinct):
         found.append(

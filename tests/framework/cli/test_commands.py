@@ -1,5 +1,6 @@
 """The command line, on a third-party problem: flags, output, messages and exit statuses."""
 
+import io
 import json
 import subprocess
 import sys
@@ -114,6 +115,13 @@ def test_export_writes_the_format_that_the_name_asks_for(skyopt, tmp_path, name,
 def test_a_problems_help_lists_its_options(skyopt):
     status, out, _ = skyopt("solve shelves --help")
     assert (status, "--barred" in out, "--time-limit" in out) == (0, True, True)
+
+
+def test_a_console_that_lacks_a_letter_still_gets_the_summary(monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    monkeypatch.setattr(sys, "stdout", console)
+    assert main(["solve", "shelves", "items.csv", "--out", "été"]) == 0
+    assert b"Wrote ?t?" in console.buffer.getvalue()
 
 
 def test_help_imports_no_heavy_library():
