@@ -51,9 +51,8 @@ def _sample(count: int, most: int) -> IntArray:
 def _legs(day: Instance) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """The ends of a few legs that sketch each of a sample of the cruises."""
     s, flights = day.traffic.segments, _sample(len(day), _MOST_CRUISES)
-    cuts = np.linspace(
-        *np.searchsorted(s.flight, [flights, flights + 1]), _LEGS_EACH + 1, dtype=int
-    )
+    begin, end = np.searchsorted(s.flight, [flights, flights + 1])
+    cuts = begin + (end - begin) * np.arange(_LEGS_EACH + 1)[:, None] // _LEGS_EACH
     used = cuts[:-1] < cuts[1:]
     first, last = cuts[:-1][used], cuts[1:][used] - 1
     return s.begin_lat[first], s.begin_lon[first], s.end_lat[last], s.end_lon[last]
