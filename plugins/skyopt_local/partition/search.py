@@ -1,0 +1,168 @@
+"""One thread's search: anneal everything, then again and again some neighbouring parts.
+
+Each run ends in a partition of its own, which is blended into the best one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from skyopt.arrays import IntArray
+from skyopt.blocks import Assignment, BinLoad, NormalForm
+from skyopt_local.chance import stream
+from skyopt_local.engine import Found
+from skyopt_local.partition.annealing import Heat, Region, anneal, go_to
+from skyopt_local.partition.blend import blend, part_costs
+from skyopt_local.partition.layout import Layout
+from skyopt_local.partition.regions import neighbouring_parts, region_of, row_weights, usual_cost
+from skyopt_local.partition.start import grown, hinted
+from skyopt_local.partition.state import BROKEN, COST, RECORD, evaluate
+
+_HOTTEST = (0.35, 0.7)
+_COLD = 0.13
+"""Temperatures, in usual costs. A run begins at one from the range."""
+_BROKEN_SHARES = (0.3, 0.01)
+"""Weights settle where a row is broken this often, at the beginning of a run and at its end."""
+_WEIGHT_STEP, _CLOSING_STEP = 0.03, 0.15
+_MOST_WEIGHT = 1e6
+_MELTED, _CLOSING = 0.1, 0.9
+_STAGES = 50
+_FIRST_PERIODS, _MOST_PERIODS = 100, 10**7
+_REGION_PERIODS = (150, 1500)
+_REGION_PARTS = (10, 36)
+_WHOLE_SHARE = 0.05
+"""Runs over everything, each four times the last, begin until this much of the limit is spent."""
+_STEPS_PER_CHUNK = 200_000
+
+
+@dataclass
+class _Run:
+    """One cooling, which ends after `length` steps or when the search's progress is `latest`."""
+
+    region: Region
+    hottest: float
+    length: int
+    began: float
+    latest: float
+    done: int = 0
+    is_melted: bool = False
+
+    def share(self, progress: float) -> float:
+        hurried = (progress - self.began) / max(self.latest - self.began, 0.01)
+        return max(self.done / self.length, hurried)
+
+
+class PartitionSearch:
+    """A `Search` over partitions."""
+
+    def __init__(self, form: NormalForm, layout: Layout, seed: int) -> None:
+        self._form, self._layout = form, layout
+        self._choices, self._rng = np.random.default_rng(seed), stream(seed)
+        rules = layout.rules
+        start = grown(layout, self._choices) if form.start is None else hinted(layout, form.start)
+        choices = np.isfinite(rules.costs.own).sum(axis=1)
+        self._is_possible, self._can_move = bool(choices.all()), bool((choices > 1).any())
+        self._state = evaluate(rules, start)
+        self._scale = usual_cost(rules)
+        self._first_weight, self._least_weight = row_weights(rules)
+        self._periods = _FIRST_PERIODS
+        self._run: _Run | None = None
+        self._best: IntArray | None = None
+        self._found: Found | None = None
+        self._cost = np.inf
+        lines = len(rules.sequences.before) + 4 * len(rules.stretches.weight)
+        self.chunk = max(int(_STEPS_PER_CHUNK / (1 + lines / len(start) / 20)), 100)
+        if self._is_possible and not self._state.counts[BROKEN]:
+            self._adopt(start)
+
+    def advance(self, steps: int, progress: float) -> bool:
+        if not (self._is_possible and self._can_move):
+            return False
+        s = self._state
+        while steps:
+            if self._run is None or self._run.share(progress) >= 1:
+                self._run = self._next_run(progress)
+            run, share = self._run, self._run.share(progress)
+            if share >= _MELTED and not run.is_melted:
+                # What the run began with would hide a worse result that has better pieces.
+                self._harvest(self._cost)
+                s.sums[RECORD], run.is_melted = np.inf, True
+            stage = max(run.length // _STAGES, min(run.length // 10, 2000))
+            batch = min(steps, run.length - run.done, stage)
+            anneal(self._layout.rules, s, run.region, self._heat(run, share), self._rng, batch)
+            run.done += batch
+            steps -= batch
+        self._harvest(self._cost)
+        return True
+
+    def best(self) -> Found | None:
+        return self._found
+
+    def offer(self, found: Found) -> None:
+        self._adopt(hinted(self._layout, found.values))
+
+    def audit(self) -> None:
+        if not self._is_possible:
+            return
+        s, layout = self._state, self._layout
+        full = evaluate(layout.rules, s.part[:-1])
+        for name in ("price", "load", "seats", "pieces", "excess"):
+            np.testing.assert_allclose(
+                getattr(s, name), getattr(full, name), 1e-7, 1e-7, err_msg=name
+            )
+        np.testing.assert_allclose(s.sums[COST], full.sums[COST], 1e-7, 1e-6 * self._scale)
+        np.testing.assert_equal(s.counts[BROKEN], np.count_nonzero(s.excess))
+        values = layout.values[s.part[layout.group]]
+        if self._form.is_valid(values) != (self._keeps_loads(values) and not full.counts[BROKEN]):
+            raise AssertionError("The rows of a search disagree with the blocks.")
+
+    def _heat(self, run: _Run, share: float) -> Heat:
+        temperature = self._scale * run.hottest * (_COLD / run.hottest) ** share
+        first, last = _BROKEN_SHARES
+        broken, step = first * (last / first) ** share, _WEIGHT_STEP
+        is_closing = share >= _CLOSING or not self._form.objective
+        if is_closing and self._state.sums[RECORD] == np.inf:
+            broken, step = last, _CLOSING_STEP
+        rise, fall = 1 + step * (1 - broken), 1 - step * broken
+        return Heat(temperature, rise, fall, _MOST_WEIGHT * self._scale)
+
+    def _next_run(self, progress: float) -> _Run:
+        s, layout, rng = self._state, self._layout, self._choices
+        self._harvest(np.inf)
+        hottest = _between(rng, *_HOTTEST)
+        if self._best is None or (progress < _WHOLE_SHARE and self._periods < _MOST_PERIODS):
+            chosen, periods = np.ones(len(s.pieces), bool), self._periods
+            self._periods = min(periods * (2 if self._best is None else 4), _MOST_PERIODS)
+            part = s.part[:-1].copy()
+        else:
+            count, part = round(_between(rng, *_REGION_PARTS)), self._best
+            chosen = neighbouring_parts(layout, part, count, rng)
+            periods = round(_between(rng, *_REGION_PERIODS))
+        go_to(layout.rules, s, part)
+        s.best[:], s.weight[:], s.sums[RECORD] = part, self._first_weight, np.inf
+        region = region_of(layout, part, chosen, self._least_weight)
+        latest = progress + (1 - progress) * (0.5 if self._best is None else 0.9)
+        return _Run(region, hottest, periods * region.period, progress, latest)
+
+    def _harvest(self, below: float) -> None:
+        if self._state.sums[RECORD] < below - 1e-9 * self._scale:
+            self._adopt(self._state.best.copy())
+
+    def _adopt(self, part: IntArray) -> None:
+        layout = self._layout
+        part = part if self._best is None else blend(layout, self._best, part)
+        values = layout.values[part[layout.group]]
+        if self._keeps_loads(values):
+            cost = float(part_costs(layout.rules.costs, part).sum())
+            if cost < self._cost:
+                self._found = Found(values, self._form.cost(values))
+            self._best, self._cost = part, min(cost, self._cost)
+
+    def _keeps_loads(self, values: IntArray) -> bool:
+        """The blocks have the last word: running sums drift, and a bin may be in no domain."""
+        assignment = Assignment(self._form.domains, values)
+        return not any(block.violated(assignment).any() for block in self._form.blocks(BinLoad))
+
+
+def _between(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(low * (high / low) ** rng.random())
