@@ -10,7 +10,8 @@ from skyopt_atm.conflicts.maneuvers import Kind, Motions
 from skyopt_atm.conflicts.options import ConflictOptions
 
 _CENTS = 2
-# Were any manoeuvre free, an optimal plan could give it to an aircraft that needs none.
+# Were any manoeuvre free, an optimal plan could give it to an aircraft that needs none, or hold
+# it for longer than another. So each costs this much at least, and as much again every minute.
 LEAST_KG = 0.01
 
 
@@ -50,7 +51,7 @@ def prices_of(situation: Situation, options: ConflictOptions, motions: Motions) 
     return Prices(
         motions.out_s,
         np.select(kinds, [np.maximum(each, LEAST_KG) for each in fixed]),
-        np.select(kinds, [np.maximum(each, 0) for each in rate]),
+        np.select(kinds, [np.maximum(each, LEAST_KG / 60) for each in rate]),
     )
 
 

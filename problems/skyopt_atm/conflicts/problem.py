@@ -69,14 +69,15 @@ class Conflicts(Problem[ConflictOptions, "Situation"]):
         return Formulation(model, lambda result: Resolution.of(tables, result[x]).table(instance))
 
     def solve(self, method: str, run: Run[ConflictOptions, Situation]) -> Plan:
-        from skyopt_atm.conflicts.smilo import smilo
-        from skyopt_atm.conflicts.spatial import spatial
+        with run.compiling():
+            from skyopt_atm.conflicts.smilo import smilo
+            from skyopt_atm.conflicts.spatial import spatial
+            from skyopt_atm.conflicts.tables import compile_kernel
 
-        return (
-            run.solve_model()
-            if method == "model"
-            else {"smilo": smilo, "spatial": spatial}[method](run)
-        )
+            compile_kernel(run.instance, run.options)
+        if method == "model":
+            return run.solve_model()
+        return {"smilo": smilo, "spatial": spatial}[method](run)
 
     def verify(self, instance: Situation, options: ConflictOptions, solution: Table) -> Verdict:
         from skyopt_atm.conflicts.verify import verify

@@ -87,9 +87,10 @@ def _approaches(situation: Situation, evidence: Evidence) -> go.Figure:
             marker={"size": 9} | marker,
         )
     figure.add_hrect(0, situation.separation_nm, fillcolor=PALETTE[1], opacity=0.08, line_width=0)
+    near_nm = _NEAR_SEPARATIONS * situation.separation_nm
     horizon_min = evidence.after.time_s[-1] / 60
     return figure.update_layout(
         xaxis={"title": "minutes", "range": [-0.01 * horizon_min, 1.01 * horizon_min]},
-        yaxis={"title": "NM", "rangemode": "tozero"},
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.02, "yanchor": "bottom"},
+        yaxis={"title": "NM", "range": [-0.04 * near_nm, 1.04 * near_nm], "zeroline": False},
+        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
     )

@@ -1,9 +1,11 @@
 """The situation that recorded or planned traffic is in at one moment."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from skyopt.arrays import Array
+from skyopt.arrays import IntArray
 from skyopt.errors import InputError
 from skyopt_atm.conflicts.instance import LEVEL_FT
 from skyopt_atm.conflicts.options import ConflictOptions
@@ -13,8 +15,9 @@ from skyopt_atm.traffic.segments import Segments
 from skyopt_atm.traffic.selection import moment_s
 from skyopt_atm.traffic.summary import extent
 
-# Velocity is taken over this time either side, since one second of raw data is mostly noise.
-_AROUND_S = 20.0
+# Track and speed are taken over this time either side, since a second of raw data is mostly noise.
+# Errors in the time stamps spoil the speed alone, and a turn spoils the track more.
+_TRACK_S, _SPEED_S = 20.0, 60.0
 _JITTER_FT = 200.0
 _LEVEL_FPM = 300.0
 _SLOWEST_KT, _FASTEST_KT = 30, 1200
@@ -23,8 +26,7 @@ _SLOWEST_KT, _FASTEST_KT = 30, 1200
 def snapshot(traffic: Traffic, options: ConflictOptions) -> tuple[pd.DataFrame, list[str]]:
     """A situation table of the flights under way at ``options.at``, and what to warn of."""
     moment = moment_s(options.at or "", traffic)
-    near = traffic.segments.during(moment - _AROUND_S, moment + _AROUND_S)
-    frame = _states(near.take(near.duration_s > 0), moment)
+    frame = _states(traffic.segments, moment)
     if options.area:
         west, south, east, north = options.area
         inside = (frame["longitude"] - west) % 360 <= ((east - west) % 360 or 360)
@@ -48,17 +50,15 @@ def snapshot(traffic: Traffic, options: ConflictOptions) -> tuple[pd.DataFrame, 
     return frame.drop(columns=["flight", "changing"]), [*traffic.warnings, *warnings]
 
 
-def _states(near: Segments, moment: float) -> pd.DataFrame:
+def _states(segments: Segments, moment: float) -> pd.DataFrame:
     """The state of each flight whose position at the moment is known."""
-    covering = np.flatnonzero((near.begin_s <= moment + 1e-3) & (moment - 1e-3 <= near.end_s))
-    flight, place = np.unique(near.flight[covering], return_index=True)
-    now = near.take(covering[place])
-    _, lat, lon, feet = now.at(np.clip((moment - now.begin_s) / now.duration_s, 0, 1))
-    first = near.take(np.searchsorted(near.flight, flight))
-    last = near.take(np.searchsorted(near.flight, flight, side="right") - 1)
-    seconds = last.end_s - first.begin_s
-    ends = (first.begin_lat, first.begin_lon, last.end_lat, last.end_lon)
-    changing = 60 * np.abs(last.end_ft - first.begin_ft) / seconds > _LEVEL_FPM
+    covering = np.flatnonzero((segments.begin_s <= moment) & (moment <= segments.end_s))
+    flight, place = np.unique(segments.flight[covering], return_index=True)
+    now = segments.take(covering[place])
+    _, lat, lon, feet = now.at((moment - now.begin_s) / now.duration_s)
+    brief, long = (_chords(segments, flight, moment, reach) for reach in (_TRACK_S, _SPEED_S))
+    begin, end = (geometry.unit_vectors(*brief.at(fraction)[1:3]) for fraction in (0, 1))
+    ahead = geometry.lat_lon(geometry.unit_vectors(lat, lon) + end - begin)
     level = np.round(feet / LEVEL_FT) * LEVEL_FT
     return pd.DataFrame(
         {
@@ -67,14 +67,18 @@ def _states(near: Segments, moment: float) -> pd.DataFrame:
             "longitude": lon,
             # Reported levels jitter, which would put neighbouring levels 975 ft apart.
             "altitude": np.where(np.abs(feet - level) <= _JITTER_FT, level, feet.round()),
-            "track": _track(lat, lon, *ends),
-            "groundspeed": 3600 * geometry.distance_nm(*ends) / seconds,
-            "changing": changing,
+            "track": geometry.bearing(lat, lon, *ahead),
+            "groundspeed": 3600 * long.length_nm / long.duration_s,
+            "changing": 60 * np.abs(brief.end_ft - brief.begin_ft) / brief.duration_s > _LEVEL_FPM,
         }
     )
 
 
-def _track(lat: Array, lon: Array, lat0: Array, lon0: Array, lat1: Array, lon1: Array) -> Array:
-    """The direction from one position to another, as seen at a third."""
-    motion = geometry.unit_vectors(lat1, lon1) - geometry.unit_vectors(lat0, lon0)
-    return geometry.bearing(lat, lon, *geometry.lat_lon(geometry.unit_vectors(lat, lon) + motion))
+def _chords(segments: Segments, flight: IntArray, moment: float, reach_s: float) -> Segments:
+    """For each of these flights, one segment across all that it flies around the moment."""
+    near = segments.during(moment - reach_s, moment + reach_s)
+    first = near.take(np.searchsorted(near.flight, flight))
+    last = near.take(np.searchsorted(near.flight, flight, side="right") - 1)
+    return replace(
+        first, end_s=last.end_s, end_lat=last.end_lat, end_lon=last.end_lon, end_ft=last.end_ft
+    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from skyopt.plugin import Plan
 from skyopt_atm.conflicts.instance import LEVEL_FT
-from skyopt_atm.conflicts.maneuvers import NONE, changes_of
+from skyopt_atm.conflicts.maneuvers import EXCLUDED, NONE, changes_of
 from skyopt_atm.conflicts.smilo import coarse, optimise
 from skyopt_atm.conflicts.subproblem import ConflictRun, Search
 
@@ -22,12 +22,15 @@ def spatial(run: ConflictRun) -> Plan:
     for aircraft in pieces.values():
         search.improve(dict.fromkeys(aircraft, horizontal), seconds)
 
-    # Algorithm 2, from the lowest level up. An improvement reopens only the levels that it can
-    # affect, since the subproblems of the rest are as they were.
+    # Algorithm 2, from the lowest level up, but with conflicts before fuel. An improvement reopens
+    # only the levels that it can affect, since the subproblems of the rest are as they were.
     reach = 2 * run.options.level_changes + 1
     waiting = list(pieces)
     while waiting and not run.should_stop():
-        chosen = waiting.pop(0)
+        unresolved = [
+            each for each in waiting if EXCLUDED in (search.best.maneuvers[i] for i in pieces[each])
+        ]
+        waiting.remove(chosen := (unresolved or waiting)[0])
         if all(search.best.maneuvers[i] == NONE for i in pieces[chosen]):
             continue
         if optimise(search, pieces[chosen], sets, run.time_left() / (2 * len(pieces))):
