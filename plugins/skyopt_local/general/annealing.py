@@ -10,9 +10,10 @@ import numpy as np
 
 from skyopt.arrays import FloatArray, IntArray
 from skyopt_local.chance import below
-from skyopt_local.general.chains import LONGEST_CHAIN, energy, energy_of, try_chain
+from skyopt_local.general.chains import LONGEST_CHAIN, energy, try_chain
 from skyopt_local.general.landscape import Landscape
-from skyopt_local.general.state import State, ask, move, move_inline, save_if_best
+from skyopt_local.general.peaks import ask_peaks, most_saved
+from skyopt_local.general.state import State, ask_but_peaks, move, move_inline, save_if_best
 from skyopt_local.general.weights import raise_weights
 from skyopt_local.jit import inline, kernel
 from skyopt_local.sets import private
@@ -81,7 +82,7 @@ def anneal(
         variable = land.movable[furnace.cursor[0]]
         slack = _SLACKS[below(state.chance, len(_SLACKS))]
         if chain_every and variable < land.declared and below(state.chance, chain_every) == 0:
-            first = _other_literal(land, state, variable)
+            first = other_literal(land, state, variable)
             try_chain(land, state, furnace.coldness, furnace.trail, first, slack)
         else:
             literal = _draw(land, state, furnace.coldness, variable, slack)
@@ -99,20 +100,27 @@ def anneal(
 def _draw(land: Landscape, state: State, coldness: FloatArray, variable: int, slack: float) -> int:
     begin, end = land.offsets[variable], land.offsets[variable + 1]
     chosen, options = state.choice[variable], 1
+    hope = most_saved(land.peaks, state.peaks, variable, coldness)
     for place in range(min(end - begin, _MOST_VALUES)):
         is_small = end - begin <= _MOST_VALUES
-        literal = begin + place if is_small else _other_literal(land, state, variable)
-        if literal != state.choice[variable]:
-            ask(land, state, variable, literal)
-            if energy(state.change, coldness) < slack:
-                options += 1
-                if below(state.chance, options) == 0:
-                    chosen = literal
+        literal = begin + place if is_small else other_literal(land, state, variable)
+        if literal == state.choice[variable]:
+            continue
+        ask_but_peaks(land, state, variable, literal)
+        # The peaks take long to ask, and most values are ruled out without them.
+        if energy(state.change, coldness) - hope >= slack:
+            continue
+        roles = ask_peaks(land.peaks, state.peaks, state.choice, variable, literal, state.change)
+        state.tally[0].effort += 4 * roles
+        if energy(state.change, coldness) < slack:
+            options += 1
+            if below(state.chance, options) == 0:
+                chosen = literal
     return chosen
 
 
 @inline
-def _other_literal(land: Landscape, state: State, variable: int) -> int:
+def other_literal(land: Landscape, state: State, variable: int) -> int:
     """Another literal of the variable; in a large domain, as often a near one as any."""
     begin, size = land.offsets[variable], land.offsets[variable + 1] - land.offsets[variable]
     reach = size - 1
@@ -122,15 +130,3 @@ def _other_literal(land: Landscape, state: State, variable: int) -> int:
     if below(state.chance, 2):
         distance = size - distance
     return begin + (state.choice[variable] - begin + distance) % size
-
-
-@kernel
-def measure_steps(
-    land: Landscape, state: State, tier_only: FloatArray, variables: IntArray, least: FloatArray
-) -> None:
-    """Lower `least` to each variable's smallest move, up or down, in the one tier marked 1."""
-    for place, variable in enumerate(variables):
-        for _ in range(_MOST_VALUES):
-            size = abs(energy_of(land, state, tier_only, _other_literal(land, state, variable)))
-            if 1e-9 < size < least[place]:
-                least[place] = size

@@ -106,13 +106,25 @@ def _peak_after(
 @inline
 def ask_peaks(
     peaks: Peaks, state: PeakState, choice: Array, variable: int, new: int, change: FloatArray
-) -> None:
-    """Add to `change`, tier by tier, what it would cost to give the variable literal `new`."""
+) -> int:
+    """Add to `change` what it would cost to give the variable literal `new`; count its roles."""
     role, last = peaks.offsets[variable], peaks.offsets[variable + 1]
     while role < last:
         group = peaks.roles[role].group
         peak, role = _peak_after(peaks, state, choice, role, last, new)
         change[peaks.groups[group].tier] += peak - state.peak[group]
+    return last - peaks.offsets[variable]
+
+
+@inline
+def most_saved(peaks: Peaks, state: PeakState, variable: int, coldness: FloatArray) -> float:
+    """A bound on the energy that a move of this variable can save in the maxima."""
+    saved, counted = 0.0, -1
+    for role in peaks.roles[peaks.offsets[variable] : peaks.offsets[variable + 1]]:
+        if role.group != counted and state.height[role.term] == state.peak[role.group]:
+            counted, group = role.group, peaks.groups[role.group]
+            saved += coldness[group.tier] * (state.peak[counted] - group.base)
+    return saved
 
 
 @inline

@@ -112,16 +112,22 @@ def _load(land: Landscape, state: State) -> None:
 @inline
 def ask(land: Landscape, state: State, variable: int, new: int) -> None:
     """Put in `state.change` what moving to literal `new` would add to each tier, as weighted."""
+    ask_but_peaks(land, state, variable, new)
+    if not land.is_pairwise:
+        roles = ask_peaks(land.peaks, state.peaks, state.choice, variable, new, state.change)
+        state.tally[0].effort += 4 * roles
+
+
+@inline
+def ask_but_peaks(land: Landscape, state: State, variable: int, new: int) -> None:
+    """As `ask`, without the maxima."""
     old = state.choice[variable]
     for tier in range(len(state.change)):
         state.change[tier] = state.table[tier, new] - state.table[tier, old]
     if not land.is_pairwise:
         state.change[0] += ask_rows(land.rows, state.rows, old, new)
-        ask_peaks(land.peaks, state.peaks, state.choice, variable, new, state.change)
         ask_uses(land.uses, state.users, old, new, state.tally[0].herding, state.change)
-        terms = land.rows.offsets[new + 1] - land.rows.offsets[new]
-        roles = land.peaks.offsets[variable + 1] - land.peaks.offsets[variable]
-        state.tally[0].effort += 4 + 3 * (terms + roles)
+        state.tally[0].effort += 8 + 4 * (land.rows.offsets[new + 1] - land.rows.offsets[new])
 
 
 @inline

@@ -7,26 +7,26 @@ with it, so there is a good answer early, and a poor round loses nothing.
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from skyopt.arrays import FloatArray
+from skyopt_local.general.heat import coldness_range, measure
 from skyopt_local.general.tabu import Rules
-from skyopt_local.general.walker import STIFF, Stage, Walker
+from skyopt_local.general.walker import Stage, Walker
 from skyopt_local.options import LocalOptions
 
 _FIRST_SWEEPS = 30
 _LONGEST_SWEEPS = 30_000
 _FEWEST_STEPS = 2_000
 _GROWTH = 4
+_SMALL_GROWTH = 1.5
+_SMALL_SHARE = 0.15
 _TEMPERATURES = 40
 _LAST_PROGRESS = 0.97
 _MINOR_SHARE = 0.1
-_RAISE = 0.05
-_DECAY = 0.002
-_PEN = 1.2
-_NEXT = 0.03
-_HOT = 2.5
-_COLD = 9.0
+_RAISE = 0.015
+_RAISE_RANGE = 20
+_DECAY = 0.1
+_HEAT_RANGE = 5
+_SMALL_MODEL = 2_000
+_CHAINS = (0, 2, 8)
 
 
 @dataclass(frozen=True)
@@ -100,13 +100,16 @@ def annealing(walker: Walker, options: LocalOptions) -> Stage:
 
 
 def _next_span(walker: Walker, last: _Span, shortest: _Span, pace: float) -> _Span:
-    """A longer round; but if two more would not fit, one that takes all that is left."""
+    """A longer round. A large model ends with one that takes all the time that is left."""
     left = _LAST_PROGRESS - walker.progress
     if left <= 0 or last.share is not None:
         return shortest
-    steps = min(_GROWTH * last.steps, max(_LONGEST_SWEEPS * walker.sweep, shortest.steps))
-    following = min(_GROWTH * steps, _LONGEST_SWEEPS * walker.sweep)
-    if pace > 0 and pace * (steps + following) > left:
+    longest = _LONGEST_SWEEPS * walker.sweep
+    if walker.sweep < _SMALL_MODEL:
+        affordable = int(min(left, _SMALL_SHARE) / pace) if pace > 0 else longest
+        return _Span(max(min(int(_SMALL_GROWTH * last.steps), affordable, longest), shortest.steps))
+    steps = min(_GROWTH * last.steps, longest)
+    if pace * (steps + min(_GROWTH * steps, longest)) > left:
         return _Span(int(left / pace) + 1, left)
     return _Span(steps)
 
@@ -131,33 +134,27 @@ def _improve(walker: Walker, tier: int, span: _Span, mending: Rules | None) -> S
 
 
 def _cool(walker: Walker, tier: int, span: _Span, is_stiff: bool) -> Stage:
-    hot, cold = _temperatures(walker, tier, is_stiff)
-    is_weighted = not is_stiff and (tier > 0 or walker.survey.is_constrained)
-    raised = _RAISE if is_weighted else 0.0
-    chains = int(walker.random.choice([0, 2, 8]))
-    herding = walker.random.choice([0.0, 1.0, 4.0])
+    survey, random = walker.survey, walker.random
+    is_weighted = not is_stiff and survey.is_all_conflicts and (tier > 0 or survey.is_constrained)
+    # A small model gets many rounds, so it can afford to try other settings in each.
+    is_small = walker.sweep < _SMALL_MODEL and span.share is None
+    heat = _HEAT_RANGE ** random.uniform(-0.3, 1) if is_small else 1.0
+    raised = _RAISE * (_RAISE_RANGE ** random.random() if is_small else 1) * is_weighted
+    chains, herding = int(random.choice(_CHAINS)), random.choice([0.0, 1.0, 4.0])
+    scales = measure(survey, walker.state, random)
+    hot, cold = coldness_range(scales, tier, heat, is_stiff, is_weighted)
     began, done, fraction = walker.progress, 0, 0.0
     while fraction < 1:
         steps = span.steps // _TEMPERATURES + 1
         if span.share is not None:
             steps = min(steps, walker.chunk)
         walker.state.tally["herding"] = herding if fraction < 0.9 else 0.0
-        yield from walker.anneal(hot + (cold - hot) * fraction, steps, raised, chains)
+        yield from walker.anneal(hot * (cold / hot) ** fraction, steps, raised, chains)
         if is_weighted:
-            walker.relax(math.exp(-_DECAY * steps / walker.sweep))
+            walker.relax(math.exp(-_DECAY * raised * steps / walker.sweep))
         done += steps
         if span.share is None:
             fraction = done / span.steps
         else:
             # Without a limit, progress starts again from 0; that ends the stage too.
             fraction = (walker.progress - began) / span.share if walker.progress >= began else 1
-
-
-def _temperatures(walker: Walker, tier: int, is_stiff: bool) -> tuple[FloatArray, FloatArray]:
-    """The inverse temperature of every tier at the start and at the end of a stage for one."""
-    small, large = np.array([walker.step_sizes(each) for each in range(walker.tiers)]).T
-    distance = np.arange(walker.tiers) - tier
-    before = STIFF if is_stiff else _PEN
-    importance = np.where(distance < 0, before, _NEXT) ** np.minimum(np.abs(distance), 8)
-    hot, cold = _HOT * importance / large, _COLD * importance / small
-    return hot, cold

@@ -4,13 +4,12 @@ A stage is a generator. It yields whenever the steps of the present chunk are sp
 strategy reads as a plain procedure although the driver runs it a chunk at a time.
 """
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from skyopt.arrays import Array, FloatArray
-from skyopt_local.general.annealing import anneal, anneal_pairs, measure_steps, new_furnace
+from skyopt_local.general.annealing import anneal, anneal_pairs, new_furnace
 from skyopt_local.general.landscape import Survey
 from skyopt_local.general.merging import merge
 from skyopt_local.general.state import load, new_state
@@ -21,10 +20,7 @@ Stage = Iterator[None]
 
 _CHUNK_EFFORT = 4_000_000
 _FIRST_STEPS = 16
-_MEASURED_VARIABLES = 400
 _WIDE_DOMAIN = 64
-STIFF = 1e4
-"""So many temperatures make a move that is never taken."""
 
 
 class Walker:
@@ -123,16 +119,3 @@ class Walker:
             self.rival = None
         load(self.land, state, state.choice.copy())
         self._spent += 4 * (len(self.land.variable) + 10_000)
-
-    def step_sizes(self, tier: int) -> tuple[float, float]:
-        """A small and a large one among the smallest changes that variables can make to a tier."""
-        if tier == 0 and self.survey.is_constrained:
-            return 1.0, 1.0
-        count = min(self.sweep, _MEASURED_VARIABLES)
-        variables = self.random.choice(self.land.movable, count, replace=False)
-        least = np.full(count, math.inf)
-        measure_steps(self.land, self.state, np.eye(self.tiers)[tier], variables, least)
-        if not np.isfinite(least).any():
-            return 1.0, 1.0
-        small, large = np.quantile(least[np.isfinite(least)], [0.1, 0.75])
-        return float(small), float(large)

@@ -1,0 +1,101 @@
+"""Temperatures that suit a model, measured from the moves around the present assignment."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skyopt.arrays import FloatArray, IntArray
+from skyopt_local.general.annealing import other_literal
+from skyopt_local.general.chains import energy_of
+from skyopt_local.general.landscape import Landscape, Survey
+from skyopt_local.general.state import State
+from skyopt_local.jit import kernel
+
+_VARIABLES = 400
+_TRIES = 24
+_HOT = 2.5
+"""A stage starts where a usual move costs this many temperatures."""
+_COLD = 9.0
+"""It ends where a small move costs this many."""
+_PENALTY = 1.1
+"""A unit of an earlier tier starts at the price of this many usual moves."""
+_STIFF = 1e3
+_TIE_BREAK = 0.03
+"""What a usual move of the next tier counts for."""
+
+
+class Scale(NamedTuple):
+    """The size of a small and of a usual move in one tier, and the most that one can gain."""
+
+    small: float
+    usual: float
+    greatest: float
+
+
+def measure(survey: Survey, state: State, random: np.random.Generator) -> list[Scale]:
+    """The scale of every tier."""
+    land, tiers = survey.landscape, len(state.totals)
+    variables = random.choice(land.movable, min(len(land.movable), _VARIABLES), replace=False)
+    scales = [Scale(1.0, 1.0, 1.0)] * survey.is_constrained
+    for tier in range(len(scales), tiers):
+        least, gain = np.full(len(variables), math.inf), np.zeros(len(variables))
+        _try_moves(land, state, np.eye(tiers)[tier], variables, least, gain)
+        sizes = least[np.isfinite(least)] if np.isfinite(least).any() else np.ones(1)
+        small, usual = np.quantile(sizes, [0.1, 0.75])
+        # A gain that is not taken is what the earlier tiers cost, so it is what they must outbid.
+        if tier and (gain > 1e-9).any():
+            usual = max(usual, np.median(gain[gain > 1e-9]))
+        scales.append(Scale(float(small), float(usual), max(gain.max(), usual)))
+    return scales
+
+
+@kernel
+def _try_moves(
+    land: Landscape,
+    state: State,
+    tier_only: FloatArray,
+    variables: IntArray,
+    least: FloatArray,
+    gain: FloatArray,
+) -> None:
+    """Find each variable's smallest change and largest gain in the one tier marked 1."""
+    for place, variable in enumerate(variables):
+        for _ in range(_TRIES):
+            change = energy_of(land, state, tier_only, other_literal(land, state, variable))
+            gain[place] = max(gain[place], -change)
+            if 1e-9 < abs(change) < least[place]:
+                least[place] = abs(change)
+
+
+def coldness_range(
+    scales: list[Scale], tier: int, heat: float, is_stiff: bool, is_weighted: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The inverse temperature of every tier at the start and at the end of a stage for one.
+
+    Parameters
+    ----------
+    heat
+        A factor on the first temperature.
+    is_stiff
+        Whether the earlier tiers must never get worse.
+    is_weighted
+        Whether weights will raise the price of tier 0 as far as it needs to go.
+    """
+    own = scales[tier]
+    hot, cold = np.zeros((2, len(scales)))
+    hot[tier], cold[tier] = _HOT / (heat * own.usual), _COLD / own.small
+    for later in range(tier + 1, len(scales)):
+        price = _TIE_BREAK * scales[later - 1].small / scales[later].usual
+        hot[later], cold[later] = price * hot[later - 1], price * cold[later - 1]
+    for earlier in range(tier - 1, -1, -1):
+        after, unit = scales[earlier + 1], scales[earlier].small
+        if is_stiff:
+            first = last = _STIFF * after.greatest
+        elif earlier == 0 and is_weighted:
+            first = last = _PENALTY * after.usual * (math.sqrt(heat) if tier == 1 else 1)
+        else:
+            first, last = 2 * heat * after.usual, 4 * max(heat * after.usual, after.greatest)
+        hot[earlier] = first / unit * hot[earlier + 1]
+        cold[earlier] = last / unit * cold[earlier + 1]
+    return np.clip(hot, 1e-100, 1e100), np.clip(cold, 1e-100, 1e100)
