@@ -13,7 +13,7 @@ from skyopt_cp.search.driver import search
 class CpOptions(plugin.Options):
     """The options of `cp`."""
 
-    ordering: Literal["auto", "weighted", "cliques", "brelaz", "dom/deg", "gain"] = Field(
+    ordering: Literal["auto", "weighted", "cliques", "brelaz", "dom/deg", "gain", "regret"] = Field(
         "auto", description="Which variable to branch on; auto takes turns with those that fit."
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from skyopt.arrays import BoolArray
 from skyopt.blocks import NormalForm
 from skyopt_cp.groups import Groups
 from skyopt_cp.layout import Layout
@@ -34,6 +35,8 @@ class Network:
         Whether the current search may rely on that.
     capped
         Whether the limits of a search decide which interchangeable values it may use.
+    allowed
+        For two variables with a table of allowed pairs, that table. Costs may ignore the rest.
     affinity
         For each variable, the others that it pays to differ from, and how much.
     earliest
@@ -55,6 +58,7 @@ class Network:
         self.interchangeable = frozenset(() if hint is None else hint.tolist())
         self.symmetric = False
         self.capped = False
+        self.allowed: dict[tuple[int, int], BoolArray] = {}
         self.affinity: dict[int, list[tuple[int, int]]] = {}
         self.earliest: dict[int, int] = {}
         self._joined = Groups()

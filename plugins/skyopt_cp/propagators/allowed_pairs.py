@@ -19,6 +19,7 @@ def post(block: AllowedPairs, network: Network) -> None:
     for first, second, table in each_table(block, network):
         sides.setdefault(first, []).append((second, table))
         sides.setdefault(second, []).append((first, table.T))
+        network.allowed[first, second], network.allowed[second, first] = table, table.T
     arcs = {variable: _Arcs(network, variable, tables) for variable, tables in sides.items()}
     network.clashes.append(lambda x, choice: arcs[x].clashes(x, choice) if x in arcs else ())
 

@@ -1,10 +1,11 @@
-"""The largest of some terms, by forward checking.
+"""The largest of some terms.
 
-Each group has a *hub*, the variable in most of its terms. For every value of the hub the group
-keeps the largest term known so far, and that is what the hub's row in the ledger holds.
+A group may have a *hub*, a variable that is in all its terms. For every value of the hub, each
+term costs at least its cheapest cell that the other variable can still select; the largest of
+those is what the hub's row in the ledger holds. A group without a hub is a `Peak`.
 """
 
-from collections import Counter
+import numpy as np
 
 from skyopt.arrays import Array
 from skyopt.blocks import MaxCost
@@ -12,103 +13,109 @@ from skyopt_cp.bitsets import BITS
 from skyopt_cp.exact import in_units, units
 from skyopt_cp.ledger import Ledger, Row
 from skyopt_cp.network import Choice, Network
-from skyopt_cp.propagators.tables import CostRows, each_table
-
-Term = tuple[int, int, Array]
+from skyopt_cp.propagators.peak import Peak, Term
+from skyopt_cp.propagators.tables import each_table
+from skyopt_cp.store import Propagator
 
 
 def post(block: MaxCost, network: Network, ledger: Ledger) -> None:
-    groups: list[list[Term]] = [[] for _ in block.base]
-    for group, term in zip(block.group.tolist(), each_table(block.terms, network), strict=True):
-        groups[group].append(term)
-    maxima = _Maxima(network, ledger)
-    for terms, base in zip(groups, in_units(block.base, ledger.scale), strict=True):
+    terms: list[list[Term]] = [[] for _ in block.base]
+    for number, term in zip(block.group.tolist(), each_table(block.terms, network), strict=True):
+        terms[number].append(term)
+    groups: dict[int, list[_Group]] = {}
+    for members, base in zip(terms, in_units(block.base, ledger.scale), strict=True):
         ledger.constant += base
-        if terms:
-            maxima.add(terms, base)
-    maxima.subscribe()
+        if not members:
+            continue
+        hubs = [v for v in members[0][:2] if v >= 0 and all(v in term[:2] for term in members)]
+        if not hubs:
+            Peak(members, base, network, ledger)
+            continue
+        group = _Group(hubs[0], members, base, network, ledger)
+        for variable in dict.fromkeys([group.hub, *group.scope]):
+            groups.setdefault(variable, []).append(group)
+    network.clashes.append(
+        lambda x, choice: [y for group in groups.get(x, ()) for y in group.clashes(x, choice)]
+    )
 
 
-class _Maxima:
-    """All the groups of a block. Costs are counted from each group's base."""
+class _Ladders(dict[int, list[tuple[int, int]]]):
+    """One term: for each bit of the hub, the other's allowed values by increasing cost.
 
-    def __init__(self, network: Network, ledger: Ledger):
-        self._network, self._store, self._ledger = network, network.store, ledger
-        self._initial: list[Row] = []
-        self._largest: list[Row] = []
-        self._spokes: dict[int, list[tuple[int, int, CostRows]]] = {}
-        self._pairs: dict[int, list[tuple[int, int, int, CostRows]]] = {}
+    A ladder is built when it is first asked for: on a large model, many never are.
+    """
 
-    def add(self, terms: list[Term], base: int) -> None:
-        """Set up one group."""
-        bits, scale = self._network.layout.bits, self._ledger.scale
-        hub = Counter(v for term in terms for v in term[:2] if v >= 0).most_common(1)[0][0]
-        group, largest, spokes = len(self._largest), dict.fromkeys(bits[hub], 0), []
+    def __init__(self, cells: Array, rows: list[int], columns: list[int], scale: int, base: int):
+        self._cells, self._rows, self._columns = cells, rows, columns
+        self._scale, self._base = scale, base
+
+    def __missing__(self, bit: int) -> list[tuple[int, int]]:
+        rungs: dict[int, int] = {}
+        for column, cell in zip(
+            self._columns, self._cells[self._rows.index(bit)].tolist(), strict=True
+        ):
+            if cell < np.inf:
+                cost = max(units(cell, self._scale) - self._base, 0)
+                rungs[cost] = rungs.get(cost, 0) | 1 << column
+        self[bit] = sorted(rungs.items())
+        return self[bit]
+
+
+class _Group(Propagator):
+    """One maximum, counted from its base. Its scope is the variables other than the hub."""
+
+    def __init__(self, hub: int, terms: list[Term], base: int, network: Network, ledger: Ledger):
+        self.hub, self._store, self._ledger = hub, network.store, ledger
+        self._spokes: list[tuple[int, _Ladders]] = []
+        bits = network.layout.bits
+        floors = np.full(len(bits[hub]), -np.inf)
         for first, second, table in terms:
-            if hub not in (first, second):
-                self._add_remote((first, second, table), group, hub, base)
-                continue
-            other, cells = (second, table.T) if first == hub else (first, table)
-            for bit, cost in zip(bits[hub], in_units(cells.min(axis=0), scale), strict=True):
-                largest[bit] = max(largest[bit], cost - base)
+            other, cells = (second, table) if first == hub else (first, table.T)
+            floors = np.maximum(floors, cells.min(axis=1))
             if other >= 0:
-                rows = CostRows(cells, bits[other], bits[hub], scale, base)
-                self._spokes.setdefault(other, []).append((group, hub, rows))
-                spokes.append(other)
-                for end in (hub, other):
-                    self._pairs.setdefault(end, []).append((group, hub, other, rows))
-        if spokes:
-            self._network.link(hub, spokes)
-        row = self._ledger.row(hub)
-        for bit, cost in largest.items():
+                cells = np.where(network.allowed.get((hub, other), True), cells, np.inf)
+                ladders = _Ladders(cells, bits[hub], bits[other], ledger.scale, base)
+                self._spokes.append((other, ladders))
+        costs = [max(cost - base, 0) for cost in in_units(floors, ledger.scale)]
+        self._initial = dict(zip(bits[hub], costs, strict=True))
+        row = ledger.row(hub)
+        for bit, cost in self._initial.items():
             row[bit] += cost
-        self._initial.append(largest)
-        self._largest.append(largest)
+        self.scope = [other for other, _ in self._spokes]
+        self._state = [(self._initial, [0] * len(self.scope))]
+        if self.scope:
+            network.link(hub, self.scope)
+        network.store.watch(self)
 
-    def subscribe(self) -> None:
-        """End the set-up."""
-        for variable in self._spokes:
-            self._store.on_fix[variable].append(self._pass_on)
-        self._network.clashes.append(self._clashes)
-
-    def _add_remote(self, term: Term, group: int, hub: int, base: int) -> None:
-        """A term without the hub counts for all the hub's values alike."""
-        first, second, table = term
-        domain, bits = self._store.domain, self._network.layout.bits
-        scope = [first] if second < 0 else [first, second]
-        places = [{bit: place for place, bit in enumerate(bits[v])} for v in scope]
-
-        def revise(_: int) -> None:
-            cells = table
-            for axis, variable in enumerate(scope):
-                cells = cells.take([places[axis][bit] for bit in BITS[domain[variable]]], axis)
-            cost = units(cells.min(), self._ledger.scale) - base
-            self._lift(group, hub, dict.fromkeys(bits[hub], cost))
-
-        self._network.tie([hub, *scope])
-        for variable in scope:
-            self._store.on_change[variable].append(revise)
-
-    def _pass_on(self, variable: int) -> None:
-        domain = self._store.domain
-        bit = domain[variable].bit_length() - 1
-        for group, hub, rows in self._spokes[variable]:
-            self._lift(group, hub, rows[bit])
-
-    def _lift(self, group: int, hub: int, costs: Row) -> None:
-        largest = self._largest[group]
-        risen = [bit for bit in BITS[self._store.domain[hub]] if costs.get(bit, 0) > largest[bit]]
-        if risen:
-            largest, row = largest.copy(), self._ledger.rows[hub].copy()
-            for bit in risen:
-                row[bit] += costs[bit] - largest[bit]
-                largest[bit] = costs[bit]
-            self._store.put(self._largest, group, largest)
-            self._ledger.raise_row(hub, row)
-
-    def _clashes(self, variable: int, choice: Choice) -> list[int]:
+    def clashes(self, variable: int, choice: Choice) -> list[int]:
+        """The variables whose term with this one is above what the hub's value costs alone."""
+        bit = choice[self.hub]
         return [
-            spoke if variable == hub else hub
-            for group, hub, spoke, rows in self._pairs.get(variable, ())
-            if rows[choice[spoke]].get(choice[hub], 0) > self._initial[group][choice[hub]]
+            other if variable == self.hub else self.hub
+            for other, ladders in self._spokes
+            if variable in (self.hub, other)
+            and any(cost > self._initial[bit] for cost, v in ladders[bit] if v >> choice[other] & 1)
         ]
+
+    def propagate(self) -> None:
+        domain = self._store.domain
+        bits = BITS[domain[self.hub]]
+        if not bits:
+            return
+        before, seen = self._state[0]
+        largest, now = before.copy(), [domain[other] for other, _ in self._spokes]
+        for (_, ladders), values, old in zip(self._spokes, now, seen, strict=True):
+            if values != old:
+                for bit in bits:
+                    for cost, rung in ladders[bit]:
+                        if rung & values:
+                            if cost > largest[bit]:
+                                largest[bit] = cost
+                            break
+        self._store.put(self._state, 0, (largest, now))
+        if largest != before:
+            self._ledger.raise_row(self.hub, self._lifted(before, largest))
+
+    def _lifted(self, before: Row, after: Row) -> Row:
+        row = self._ledger.rows[self.hub]
+        return {bit: cost + after[bit] - before[bit] for bit, cost in row.items()}

@@ -1,20 +1,21 @@
 """Tables of costs, by forward checking: the first variable to be fixed passes its row on."""
 
+from skyopt.arrays import Array
 from skyopt.blocks import PairCost
-from skyopt_cp.exact import units
-from skyopt_cp.ledger import Ledger
+from skyopt_cp.exact import in_units, units
+from skyopt_cp.ledger import Ledger, Row
 from skyopt_cp.network import Choice, Network
-from skyopt_cp.propagators.tables import CostRows, each_table
+from skyopt_cp.propagators.tables import each_table
 
 
 def post(block: PairCost, network: Network, ledger: Ledger) -> None:
     store, domain, bits = network.store, network.store.domain, network.layout.bits
-    arcs: dict[int, list[tuple[int, CostRows]]] = {}
+    arcs: dict[int, list[tuple[int, _Rows]]] = {}
     for first, second, table in each_table(block, network):
         floor = units(table.min(), ledger.scale)
         ledger.constant += floor
         for ours, theirs, cells in ((first, second, table), (second, first, table.T)):
-            rows = CostRows(cells, bits[ours], bits[theirs], ledger.scale, floor)
+            rows = _Rows(cells, bits[ours], bits[theirs], ledger.scale, floor)
             arcs.setdefault(ours, []).append((theirs, rows))
     passed = dict.fromkeys(arcs, False)
 
@@ -36,3 +37,20 @@ def post(block: PairCost, network: Network, ledger: Ledger) -> None:
         network.link(variable, [other for other, _ in tables])
         store.on_fix[variable].append(pass_on)
     network.clashes.append(clashes)
+
+
+class _Rows(dict[int, Row]):
+    """A table's costs above `floor`, by the bit of its row and then of its column.
+
+    A row is converted when it is first asked for: on a large model, most never are.
+    """
+
+    def __init__(self, table: Array, rows: list[int], columns: list[int], scale: int, floor: int):
+        self._table, self._rows, self._columns = table, rows, columns
+        self._scale, self._floor = scale, floor
+
+    def __missing__(self, bit: int) -> Row:
+        costs = in_units(self._table[self._rows.index(bit)], self._scale)
+        pairs = zip(self._columns, costs, strict=True)
+        self[bit] = {column: cost - self._floor for column, cost in pairs if cost > self._floor}
+        return self[bit]

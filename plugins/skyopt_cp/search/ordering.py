@@ -1,12 +1,14 @@
 """Which variable to branch on, and which of its values to try first."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from skyopt_cp.bitsets import BITS
+from skyopt_cp.ledger import UNLIMITED
 from skyopt_cp.network import Choice
 from skyopt_cp.search.context import Context
 
-Ordering = Callable[[Context, Sequence[int]], list[float]]
+Ordering = Callable[[Context, Sequence[int]], list[Any]]
 """Scores free variables; the lowest goes first."""
 
 # Larger than any domain, so that the size of a domain only breaks ties.
@@ -60,14 +62,18 @@ def gain(context: Context, free: Sequence[int]) -> list[float]:
     return scores
 
 
-def heaviest(context: Context, free: Sequence[int]) -> list[float]:
-    """The most weight on edges to free variables, which makes flows grow soonest."""
-    domain, affinity = context.network.store.domain, context.network.affinity
-    context.network.store.effort += len(free)
-    return [
-        -sum([weight for y, weight in affinity.get(v, ()) if domain[y] & (domain[y] - 1)])
-        for v in free
-    ]
+def regret(context: Context, free: Sequence[int]) -> list[tuple[int, float]]:
+    """The most to lose from its second cheapest value, at the last level with a limit."""
+    store, ledgers = context.network.store, context.network.ledgers
+    limited = [ledger for ledger in ledgers if ledger.limit != UNLIMITED] or ledgers[:1]
+    rows = limited[-1].rows if limited else {}
+    losses = []
+    for variable in free:
+        row = rows.get(variable)
+        costs = sorted(map(row.__getitem__, BITS[store.domain[variable]])) if row else (0, 0)
+        losses.append(costs[0] - costs[1])
+    store.effort += len(free)
+    return list(zip(losses, weighted(context, free), strict=True))
 
 
 _NAMED: dict[str, Ordering] = {
@@ -76,6 +82,7 @@ _NAMED: dict[str, Ordering] = {
     "brelaz": brelaz,
     "cliques": cliques,
     "gain": gain,
+    "regret": regret,
 }
 
 
@@ -88,6 +95,7 @@ def fitting(context: Context) -> list[Ordering]:
         cliques: network.form.priority is not None,
         earliest: bool(network.earliest),
         gain: bool(network.affinity),
+        regret: any(ledger.rows for ledger in network.ledgers),
         weighted: True,
     }
     return [ordering for ordering, is_suited in suits.items() if is_suited]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from skyopt_cp.search.neighbourhoods import improve
+from skyopt_cp.search.ordering import fitting
 from skyopt_cp.search.part import Part
 from skyopt_cp.search.tactics import Tactic, probe, prove, restart
 
@@ -12,7 +13,7 @@ _LEAST_EFFORT = 200
 
 @dataclass
 class _Account:
-    """Effort is charged at a price that rises, up to `ceiling`, for as long as it brings nothing."""
+    """Effort is charged at a price that rises, up to `ceiling`, while it brings nothing."""
 
     tactic: Tactic
     ceiling: float
@@ -23,7 +24,8 @@ class _Account:
 def turns(part: Part, *others: Tactic) -> Iterator[None]:
     """Work on a part until it is done, yielding after each turn."""
     store = part.context.network.store
-    accounts = [_Account(prove(part), 1), *(_Account(tactic, 1) for tactic in others)]
+    accounts = [_Account(prove(part, ordering), 1) for ordering in fitting(part.context)]
+    accounts += [_Account(tactic, 1) for tactic in others]
     accounts += [_Account(probe(part), 4), _Account(restart(part), 4), _Account(improve(part), 12)]
     while not part.done:
         account = min(accounts, key=lambda each: each.charged)

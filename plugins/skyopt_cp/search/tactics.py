@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from skyopt_cp.ledger import UNLIMITED
-from skyopt_cp.search.ordering import fitting, weighted
+from skyopt_cp.search.ordering import Ordering, fitting, weighted
 from skyopt_cp.search.part import Part
 from skyopt_cp.search.tree import Ending
 
@@ -25,12 +25,10 @@ def try_start(part: Part) -> None:
             part.take_solution()
 
 
-def prove(part: Part) -> Tactic:
+def prove(part: Part, ordering: Ordering) -> Tactic:
     """Branch and bound in one tree, which is dropped ever more rarely, so that it ends."""
     context = part.context
-    orderings = fitting(context)
     for attempt in itertools.count():
-        ordering = orderings[-1] if attempt else orderings[0]
         tree, level, cost = part.tree(ordering), part.level, part.cost
         for turn in itertools.count(1):
             yield part.attempt(tree, _FAILURES * (1 + attempt // 2)) is Ending.FOUND
