@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from skyopt.arrays import IntArray
+from skyopt.blocks import MaxCost
 from skyopt.errors import InputError
 from skyopt.plugin import Outcome
 from skyopt_milp.search import Ending, Search, TooLargeError
@@ -15,6 +16,19 @@ from skyopt_milp.search import Ending, Search, TooLargeError
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
 _MOST_NODES = 2**31 - 1
+# Under a maximum over pairs, the relaxation stays weak until several variables are fixed. Cuts,
+# trial branches and searches near the fractional point then cost more than the nodes they save.
+_QUICK_NODES = {
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def solve(search: Search) -> Ending:
@@ -56,6 +70,9 @@ def configured(search: Search) -> highspy.Highs:
         "mip_abs_gap": search.gap,
         "mip_max_nodes": min(search.nodes or _MOST_NODES, _MOST_NODES),
     }
+    costs = task.form.objective[search.level].costs if task.form.objective else ()
+    if any(isinstance(cost, MaxCost) and (cost.terms.second >= 0).any() for cost in costs):
+        options |= _QUICK_NODES
     for name, value in (options | task.options.by_name()).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(

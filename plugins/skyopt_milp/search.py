@@ -53,7 +53,7 @@ class Search:
 
     def __init__(self, task: Task[Any], linear: LinearForm, level: int, nodes: int | None):
         self.task, self.linear, self.nodes = task, linear, nodes
-        self._level = level
+        self.level = level
         self._has_costs = len(linear.costs) > 0
         costs = linear.costs[-1] if self._has_costs else np.zeros(len(linear.largest))
         self._constant = float(linear.constants[-1]) if self._has_costs else 0.0
@@ -73,7 +73,7 @@ class Search:
         if not form.is_valid(values):
             return False
         cost = form.cost(values)
-        held = zip(cost[: self._level], self._best, strict=False)
+        held = zip(cost[: self.level], self._best, strict=False)
         keeps_levels = all(abs(ours - best) <= tolerance(100 * best) for ours, best in held)
         self.task.report_solution(values)
         assert self.task.best is not None
@@ -81,15 +81,15 @@ class Search:
         if not self._has_costs:
             return True
         claimed = float(self.costs @ columns) / self._scale + self._constant
-        return keeps_levels and cost[self._level] <= claimed + self._noise(claimed)
+        return keeps_levels and cost[self.level] <= claimed + self._noise(claimed)
 
     def bounded(self, bound: float) -> None:
         """Report a solver's bound on ``costs @ x``."""
         bound = bound / self._scale + self._constant
         if self._has_costs and math.isfinite(bound) and bound > self._bound:
             self._bound = bound
-            best = self._best[self._level] if self._best else math.inf
-            self.task.report_bound(min(bound, best), self._level)
+            best = self._best[self.level] if self._best else math.inf
+            self.task.report_bound(min(bound, best), self.level)
 
     def _noise(self, cost: float) -> float:
         return 0.005 if self._is_whole else 1e-7 * max(abs(cost), 1 / self._scale)
