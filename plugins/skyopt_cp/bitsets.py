@@ -1,16 +1,20 @@
 """Sets of small numbers held in a Python integer, which is how domains are stored."""
 
 from collections.abc import Sequence
+from itertools import compress, count
 
 _CACHED_SETS = 1 << 16
 _SHORT = 256
+_TRUTH = bytes.maketrans(b"01", b"\0\1")
 
 
 class _Members(dict[int, tuple[int, ...]]):
     """``BITS[mask]`` lists the set bits in increasing order. Search meets few distinct masks."""
 
     def __missing__(self, mask: int) -> tuple[int, ...]:
-        bits = tuple([at for at, digit in enumerate(bin(mask)[:1:-1]) if digit == "1"])
+        first = lowest(mask) if mask else 0
+        digits = bin(mask >> first)[:1:-1]
+        bits = tuple(compress(count(first), digits.encode().translate(_TRUTH)))
         if mask.bit_length() <= _SHORT:
             if len(self) >= _CACHED_SETS:
                 self.clear()

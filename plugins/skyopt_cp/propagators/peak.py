@@ -5,6 +5,7 @@ from skyopt_cp.bitsets import BITS, mask_of
 from skyopt_cp.exact import in_units, units
 from skyopt_cp.ledger import Ledger, Row
 from skyopt_cp.network import Network
+from skyopt_cp.propagators.functions import Function, function_of
 from skyopt_cp.store import Propagator
 
 Term = tuple[int, int, Array]
@@ -17,7 +18,7 @@ class Peak(Propagator):
     def __init__(self, terms: list[Term], base: int, network: Network, ledger: Ledger):
         self._store, self._ledger = network.store, ledger
         bits = network.layout.bits
-        self._alone: dict[int, list[Row]] = {}
+        self._alone: dict[int, list[Function]] = {}
         self._paired: dict[int, list[tuple[int, dict[int, Row]]]] = {}
 
         def row(variable: int, cells: Array) -> Row:
@@ -26,7 +27,8 @@ class Peak(Propagator):
 
         for first, second, table in terms:
             if second < 0:
-                self._alone.setdefault(first, []).append(row(first, table[:, 0]))
+                function = function_of(row(first, table[:, 0]), network.layout.full[first])
+                self._alone.setdefault(first, []).append(function)
                 continue
             for ours, theirs, cells in ((first, second, table), (second, first, table.T)):
                 rows = {bit: row(theirs, each) for bit, each in zip(bits[ours], cells, strict=True)}
@@ -49,20 +51,19 @@ class Peak(Propagator):
                 self._revise(variable)
 
     def _revise(self, variable: int) -> None:
-        store = self._store
-        rows = self._alone.get(variable, [])
-        for other, table in self._paired.get(variable, ()):
-            rows = [*rows, self._cheapest(table, variable, other)]
-        bits = BITS[store.domain[variable]]
-        costs = [max([row[bit] for row in rows]) for bit in bits]
-        if (rise := min(costs) - self._peak[0]) > 0:
-            store.put(self._peak, 0, self._peak[0] + rise)
-            self._ledger.charge(rise)
-        if max(costs) > (ceiling := self._ceiling[0]):
-            kept = [bit for bit, cost in zip(bits, costs, strict=True) if cost <= ceiling]
-            store.keep(variable, mask_of(kept))
+        store, domain, ceiling = self._store, self._store.domain, self._ceiling[0]
+        for function in self._alone.get(variable, ()):
+            least, most = function.extremes(domain[variable])
+            self._reach(least)
+            if most > ceiling:
+                store.keep(variable, function.between(least, ceiling, domain[variable]))
+        for other, rows in self._paired.get(variable, ()):
+            theirs = BITS[domain[other]]
+            costs = {bit: min(map(rows[bit].__getitem__, theirs)) for bit in BITS[domain[variable]]}
+            self._reach(min(costs.values()))
+            store.keep(variable, mask_of([bit for bit, cost in costs.items() if cost <= ceiling]))
 
-    def _cheapest(self, table: dict[int, Row], variable: int, other: int) -> Row:
-        domain = self._store.domain
-        theirs = BITS[domain[other]]
-        return {bit: min(map(table[bit].__getitem__, theirs)) for bit in BITS[domain[variable]]}
+    def _reach(self, cost: int) -> None:
+        if (rise := cost - self._peak[0]) > 0:
+            self._store.put(self._peak, 0, cost)
+            self._ledger.charge(rise)

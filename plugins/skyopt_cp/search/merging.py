@@ -26,7 +26,7 @@ def merge(part: Part) -> Tactic:
             return
         for piece in fresh:
             for _ in turns(piece):
-                yield False
+                yield piece.done
             if piece.best is None:
                 part.infeasible = True
                 yield True

@@ -4,7 +4,7 @@ import enum
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from skyopt_cp.bitsets import BITS, span
+from skyopt_cp.bitsets import lowest, span
 from skyopt_cp.network import Choice
 from skyopt_cp.search.context import Context
 from skyopt_cp.search.ordering import Ordering, best_value
@@ -176,7 +176,7 @@ class Tree:
             otherwise = _Branch(variable, rest, named, share, None) if rest else None
             return _Branch(variable, first, named | first, share if rest else 0.0, otherwise)
         if values.bit_count() > _WIDE:
-            lower = values & span(0, BITS[values][values.bit_count() // 2])
+            lower = values & span(0, (lowest(values) + values.bit_length()) // 2)
             first = lower if lower & first else values ^ lower
         share = first.bit_count() / values.bit_count()
         otherwise = _Branch(variable, values ^ first, named, share, None)

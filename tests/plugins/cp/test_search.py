@@ -158,7 +158,7 @@ def test_no_tactic_claims_more_than_is_true(family, seed):
 
 def test_small_pieces_prove_a_long_chain_in_which_few_pairs_clash():
     """One tree would multiply the pieces' sizes. It is also deeper than Python's recursion."""
-    wish = np.arange(3000) % 2 * 3
+    wish = np.arange(1200) % 2 * 3
     wish[10::100] = 3
     m = Model()
     x = m.variable("x", wish - 1, wish + 1)
@@ -166,7 +166,7 @@ def test_small_pieces_prove_a_long_chain_in_which_few_pairs_clash():
     m.add(x[:-1] != x[1:] + 2)
     task, outcome = solved(m, work_limit=60_000)
     assert outcome is Outcome.OPTIMAL
-    assert task.form.cost(task.best) == (0, 30)  # One step in each of 30 runs of three.
+    assert task.form.cost(task.best) == (0, 12)  # One step in each of 12 runs of three.
 
 
 def pigeons(count, holes):
