@@ -23,6 +23,8 @@ class Ledger(Propagator):
     ----------
     rows
         For each variable that has costs, the cost of each bit. Search replaces a row whole.
+    least
+        For each variable, the least in its row over its domain.
     limit
         The most that a solution may cost.
     dependents
@@ -37,7 +39,7 @@ class Ledger(Propagator):
         self.dependents: list[Propagator] = []
         self._offset = level.constant
         self._store, self._layout = store, layout
-        self._least = [0] * len(store.domain)
+        self.least = [0] * len(store.domain)
         self._most = [0] * len(store.domain)
         self._present: list[int] = []
         self._state = [0, 0, UNLIMITED]
@@ -99,9 +101,16 @@ class Ledger(Propagator):
             if most > self._state[_DEAREST]:
                 store.put(self._state, _DEAREST, most)
         self._revise(variable)
-        slack = self.limit - self._state[_TOTAL]
-        if most - self._least[variable] > slack:
-            self._trim(variable, slack)
+        self.trim(variable, self.limit - self._state[_TOTAL])
+
+    def trim(self, variable: int, slack: int) -> None:
+        """Remove the values that cost over `slack` more than a variable's least."""
+        most = self.least[variable] + slack
+        if self._most[variable] > most:
+            store, row = self._store, self.rows[variable]
+            kept = [bit for bit in BITS[store.domain[variable]] if row[bit] <= most]
+            store.keep(variable, mask_of(kept))
+            store.put(self._most, variable, max(map(row.__getitem__, kept)))
 
     def propagate(self) -> None:
         store, state = self._store, self._state
@@ -111,25 +120,18 @@ class Ledger(Propagator):
         if slack < state[_DEAREST] and slack < state[_SWEPT]:
             store.put(state, _SWEPT, slack)
             store.effort += len(self._present) // 8
-            least, most = self._least, self._most
+            least, most = self.least, self._most
             for variable in [v for v in self._present if most[v] - least[v] > slack]:
-                self._trim(variable, slack)
+                self.trim(variable, slack)
         for propagator in self.dependents:
             if store.domain[propagator.scope[0]]:
                 store.schedule(propagator)
 
     def _revise(self, variable: int) -> None:
         least = min(map(self.rows[variable].__getitem__, BITS[self._store.domain[variable]]))
-        rise = least - self._least[variable]
+        rise = least - self.least[variable]
         if rise:
-            self._store.put(self._least, variable, least)
+            self._store.put(self.least, variable, least)
             if self._state[_TOTAL] + rise > self.limit:
                 raise Failure(variable)
             self.charge(rise)
-
-    def _trim(self, variable: int, slack: int) -> None:
-        store, row = self._store, self.rows[variable]
-        most = self._least[variable] + slack
-        kept = [bit for bit in BITS[store.domain[variable]] if row[bit] <= most]
-        store.keep(variable, mask_of(kept))
-        store.put(self._most, variable, max(map(row.__getitem__, kept)))

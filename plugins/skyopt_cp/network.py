@@ -39,6 +39,8 @@ class Network:
         For two variables with a table of allowed pairs, that table. Costs may ignore the rest.
     affinity
         For each variable, the others that it pays to differ from, and how much.
+    paid_for
+        For each variable that pays for new values, a cell that holds the values in use.
     earliest
         For each variable that is a time, the first moment that it can stand for.
     """
@@ -60,6 +62,7 @@ class Network:
         self.capped = False
         self.allowed: dict[tuple[int, int], BoolArray] = {}
         self.affinity: dict[int, list[tuple[int, int]]] = {}
+        self.paid_for: dict[int, list[int]] = {}
         self.earliest: dict[int, int] = {}
         self._joined = Groups()
 

@@ -1,5 +1,7 @@
 """One run for each value: a value fills the gap between its places, and never crosses a hole."""
 
+from collections.abc import Sequence
+
 from skyopt.blocks import Contiguous
 from skyopt_cp.layout import ragged
 from skyopt_cp.network import Network
@@ -29,7 +31,7 @@ class _Sequence(Propagator):
                 if domain[variable] != around:
                     store.keep(variable, around)
 
-    def _sweep(self, sequence: list[int]) -> list[int]:
+    def _sweep(self, sequence: Sequence[int]) -> list[int]:
         """Remove the values whose run is over; returns those taken before each position."""
         domain = self._store.domain
         taken = over = 0

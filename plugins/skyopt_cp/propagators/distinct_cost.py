@@ -33,6 +33,7 @@ class _Palette(Propagator):
         ledger.dependents.append(self)
         for variable in variables:
             self._store.on_fix[variable].append(self._count)
+            network.paid_for[variable] = self._used
 
     def propagate(self) -> None:
         ledger, used = self._ledger, self._used[0]

@@ -1,7 +1,9 @@
 """One solve: work on the independent parts in turn, and report what they add up to."""
 
 import contextlib
+import gc
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from skyopt.plugin import Outcome, Task
@@ -20,6 +22,18 @@ class _Stop(Exception):
     """The time or the work allowed is used up."""
 
 
+@contextlib.contextmanager
+def _rare_collections() -> Iterator[None]:
+    """The trail is millions of tuples, which Python's collector would otherwise keep visiting."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_rare_collections()
 def search(task: Task[Any], ordering: str) -> Outcome:
     """Solve a task. A step of its work limit is one branching."""
     nodes = 0

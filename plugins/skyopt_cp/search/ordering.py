@@ -91,7 +91,7 @@ def fitting(context: Context) -> list[Ordering]:
     network = context.network
     if context.ordering != "auto":
         return [_NAMED[context.ordering]]
-    suits = {
+    suits: dict[Ordering, bool] = {
         cliques: network.form.priority is not None,
         earliest: bool(network.earliest),
         gain: bool(network.affinity),
@@ -111,4 +111,6 @@ def best_value(context: Context, variable: int, guide: Choice | None, follow: bo
             if row := ledger.rows.get(variable):
                 least = min(map(row.__getitem__, bits))
                 bits = [bit for bit in bits if row[bit] == least]
+        if used := network.paid_for.get(variable):
+            bits = [bit for bit in bits if used[0] >> bit & 1] or bits
     return wanted if wanted is not None and wanted in bits else bits[0]

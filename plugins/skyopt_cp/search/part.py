@@ -65,10 +65,9 @@ class Part:
         if ending is Ending.EXHAUSTED and self.best is None:
             self.infeasible = True
         elif ending is Ending.EXHAUSTED:
-            is_proof = limits[level] == self.limits(level)[level]
-            self._raise_bound(level, self.cost[level] if is_proof else limits[level] + 1)
+            self.raise_bound(level, limits[level] + 1)
         elif limits:
-            self._raise_bound(level, tree.root_bounds[level])
+            self.raise_bound(level, tree.root_bounds[level])
         if ending is Ending.FOUND:
             self.take_solution()
         return ending
@@ -89,7 +88,8 @@ class Part:
         self._floor = floor
         self._advance()
 
-    def _raise_bound(self, level: int, bound: int) -> None:
+    def raise_bound(self, level: int, bound: int) -> None:
+        """Learn that any better solution costs this much at a level, the earlier ones held."""
         self.bounds[level] = max(self.bounds[level], bound)
         self._advance()
 

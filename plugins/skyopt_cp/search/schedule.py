@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from skyopt_cp.search.dolls import nest
 from skyopt_cp.search.neighbourhoods import improve
 from skyopt_cp.search.ordering import fitting
 from skyopt_cp.search.part import Part
@@ -25,7 +26,7 @@ def turns(part: Part, *others: Tactic) -> Iterator[None]:
     """Work on a part until it is done, yielding after each turn."""
     store = part.context.network.store
     accounts = [_Account(prove(part, ordering), 1) for ordering in fitting(part.context)]
-    accounts += [_Account(tactic, 1) for tactic in others]
+    accounts += [_Account(tactic, 1) for tactic in (*others, nest(part))]
     accounts += [_Account(probe(part), 4), _Account(restart(part), 4), _Account(improve(part), 12)]
     while not part.done:
         account = min(accounts, key=lambda each: each.charged)

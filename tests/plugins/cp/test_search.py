@@ -15,7 +15,7 @@ from skyopt.rewrite import lower, normalize
 from skyopt_conformance.strategies import models
 from skyopt_cp.backend import ConstraintProgramming, CpOptions
 from skyopt_cp.propagators import build
-from skyopt_cp.search import merging, neighbourhoods, ordering, tactics, tree
+from skyopt_cp.search import dolls, merging, neighbourhoods, ordering, tactics, tree
 from skyopt_cp.search.context import Context
 from skyopt_cp.search.part import Part
 
@@ -144,14 +144,21 @@ def test_no_tactic_claims_more_than_is_true(family, seed):
         return
     assert task.form.cost(task.best) == pytest.approx(optimum)
     prove = functools.partial(tactics.prove, ordering=ordering.weighted)
-    for tactic in (prove, tactics.probe, tactics.restart, merging.merge, neighbourhoods.improve):
+    complete = (prove, dolls.nest) if family in (clashes, tables) else (prove,)
+    for tactic in (
+        *complete,
+        tactics.probe,
+        tactics.restart,
+        merging.merge,
+        neighbourhoods.improve,
+    ):
         part = whole_part(model)
         while part.best is None:
             part.attempt(part.tree(ordering.brelaz), 1000)
-        work = itertools.islice(tactic(part), None if tactic is prove else 60)
+        work = itertools.islice(tactic(part), None if tactic in complete else 60)
         while not part.done and next(work, None) is not None:
             assert (np.array(in_model_terms(part, part.bounds)) <= np.add(optimum, 1e-6)).all()
-        assert part.done or tactic is not prove
+        assert part.done or tactic not in complete
         if part.done:
             assert in_model_terms(part, part.cost) == pytest.approx(optimum)
 
@@ -167,6 +174,18 @@ def test_small_pieces_prove_a_long_chain_in_which_few_pairs_clash():
     task, outcome = solved(m, work_limit=60_000)
     assert outcome is Outcome.OPTIMAL
     assert task.form.cost(task.best) == (0, 12)  # One step in each of 12 runs of three.
+
+
+def test_nested_optima_prove_a_chain_in_which_every_pair_costs():
+    """The optimum comes from dynamic programming along the chain."""
+    table, row = np.random.default_rng(0).integers(0, 50, (59, 4, 4)), np.arange(59)
+    m = Model()
+    x = m.variable("x", 0, 3, shape=60)
+    m.minimize(skyopt.lookup(table, row, x[:-1], x[1:]).sum())
+    reach = functools.reduce(lambda cost, cells: (cost[:, None] + cells).min(0), table, np.zeros(4))
+    task, outcome = solved(m, work_limit=60_000)
+    assert outcome is Outcome.OPTIMAL
+    assert task.form.cost(task.best) == (reach.min(),)
 
 
 def pigeons(count, holes):
