@@ -14,7 +14,7 @@ from skyopt_local.general.state import State, ask, move
 from skyopt_local.jit import inline, routine
 
 LONGEST_CHAIN = 64
-_MOST_OWN_MOVES = 4
+_MOST_FREE_MOVES = 3
 _MOST_CANDIDATES = 24
 
 
@@ -42,19 +42,21 @@ def try_chain(
     """Make a chain that starts with literal `first`, and undo it if it costs over `slack`."""
     broken = state.rows.broken
     was_broken = broken.size[0]
-    literal, length, own_moves, total = first, 0, 0, 0.0
+    literal, length, free_moves, total = first, 0, 0, 0.0
     while literal >= 0:
         variable = land.variable[literal]
         total += energy_of(land, state, coldness, literal)
         trail[length] = state.choice[variable]
         length += 1
-        own_moves += variable < land.declared
         move(land, state, variable, literal)
         if broken.size[0] <= was_broken or length == len(trail):
             break
         # The rows that broke last stand at the end of the set.
         row = broken.members[was_broken + below(state.chance, broken.size[0] - was_broken)]
-        literal = _mend(land, state, coldness, trail[:length], row, own_moves < _MOST_OWN_MOVES)
+        literal = _mend(land, state, coldness, trail[:length], row, free_moves < _MOST_FREE_MOVES)
+        # In a row of two variables there is no choice of which to move.
+        has_choice = land.rows.member_offsets[row + 1] - land.rows.member_offsets[row] > 2
+        free_moves += has_choice and land.variable[literal] < land.declared
     if total > slack:
         for link in range(length - 1, -1, -1):
             move(land, state, land.variable[trail[link]], trail[link])

@@ -1,6 +1,7 @@
 """Temperatures that suit a model, measured from the moves around the present assignment."""
 
 import math
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ _COLD = 9.0
 """It ends where a small move costs this many."""
 _PENALTY = 1.1
 """A unit of an earlier tier starts at the price of this many usual moves."""
+_LAST_PENALTY = 0.4
+"""It ends at this share of the greatest gain, if that is more; weights do the rest."""
 _STIFF = 1e3
 _TIE_BREAK = 0.03
 """What a usual move of the next tier counts for."""
@@ -69,7 +72,7 @@ def _try_moves(
 
 
 def coldness_range(
-    scales: list[Scale], tier: int, heat: float, is_stiff: bool, is_weighted: bool
+    scales: list[Scale], tier: int, heat: float, held: Container[int], is_weighted: bool
 ) -> tuple[FloatArray, FloatArray]:
     """The inverse temperature of every tier at the start and at the end of a stage for one.
 
@@ -77,8 +80,8 @@ def coldness_range(
     ----------
     heat
         A factor on the first temperature.
-    is_stiff
-        Whether the earlier tiers must never get worse.
+    held
+        The earlier tiers that must never get worse.
     is_weighted
         Whether weights will raise the price of tier 0 as far as it needs to go.
     """
@@ -89,13 +92,14 @@ def coldness_range(
         price = _TIE_BREAK * scales[later - 1].small / scales[later].usual
         hot[later], cold[later] = price * hot[later - 1], price * cold[later - 1]
     for earlier in range(tier - 1, -1, -1):
-        after, unit = scales[earlier + 1], scales[earlier].small
-        if is_stiff:
+        rival = tier if earlier + 1 in held and earlier not in held else earlier + 1
+        after, unit = scales[rival], scales[earlier].small
+        if earlier in held:
             first = last = _STIFF * after.greatest
         elif earlier == 0 and is_weighted:
-            first = last = _PENALTY * after.usual * (math.sqrt(heat) if tier == 1 else 1)
+            first = _PENALTY * after.usual * (heat**0.7 if rival == tier else 1)
+            last = max(first, min(_LAST_PENALTY * heat, 2) * after.greatest)
         else:
             first, last = 2 * heat * after.usual, 4 * max(heat * after.usual, after.greatest)
-        hot[earlier] = first / unit * hot[earlier + 1]
-        cold[earlier] = last / unit * cold[earlier + 1]
+        hot[earlier], cold[earlier] = first / unit * hot[rival], last / unit * cold[rival]
     return np.clip(hot, 1e-100, 1e100), np.clip(cold, 1e-100, 1e100)

@@ -56,6 +56,10 @@ class Survey:
         Whether tier 0 counts broken constraints.
     is_all_conflicts
         Whether tier 0 can fall only by a move of a variable in a conflict or a broken row.
+    is_squeezable
+        Whether tier 0 counts broken constraints, and tier 1 has only unary costs.
+    has_joint_costs
+        Whether a cost other than a conflict is on several variables.
     has_fractions
         Whether a row has coefficients that are not whole, and so may have been rounded.
     constants, floors
@@ -66,6 +70,8 @@ class Survey:
     landscape: Landscape
     is_constrained: bool
     is_all_conflicts: bool
+    is_squeezable: bool
+    has_joint_costs: bool
     has_fractions: bool
     constants: FloatArray
     floors: FloatArray
@@ -107,6 +113,11 @@ def survey(form: NormalForm) -> Survey:
         landscape,
         is_constrained,
         is_all_conflicts=only_links and floors[0] == constants[0],
+        is_squeezable=is_constrained
+        and len(tiers) > 1
+        and all(isinstance(block, UnaryCost) for block in tiers[1]),
+        has_joint_costs=bool(len(peaks.groups) or len(uses.fees))
+        or any(not isinstance(block, UnaryCost) for blocks in tiers[1:] for block in blocks),
         has_fractions=bool((linear.coefficient % 1).any()),
         constants=constants,
         floors=floors - constants,

@@ -12,12 +12,16 @@ from skyopt_local.general.state import State, copy, move, order, save_if_best
 from skyopt_local.jit import inline, kernel
 
 
-def merge(land: Landscape, state: State, rival: Array) -> None:
-    """Take from `rival`, a literal for each variable, the parts where it is strictly better."""
+def merge(land: Landscape, state: State, rival: Array, is_exact: bool = True) -> None:
+    """Take from `rival`, a literal for each variable, the parts where it is strictly better.
+
+    Unless `is_exact`, only conflicts and rows hold a part together. Such parts are smaller, but
+    they act on each other, so the result may be worse than `rival`.
+    """
     differing = np.flatnonzero(state.choice != rival)
     sizes = len(rival), len(land.rows.limits), len(land.peaks.groups), len(land.uses.fees)
     parent = np.arange(sum(sizes))
-    _join_parts(land, state.choice, rival.astype(np.int32), differing, parent)
+    _join_parts(land, state.choice, rival.astype(np.int32), differing, parent, is_exact)
     members = differing[np.argsort(parent[differing], kind="stable")]
     ends = np.flatnonzero(np.diff(parent[members], append=-1)) + 1
     ours, theirs = state.choice[members], rival[members].astype(np.int32)
@@ -40,27 +44,38 @@ def _join(parent: IntArray, first: int, second: int) -> None:
 
 @kernel
 def _join_parts(
-    land: Landscape, ours: Array, theirs: Array, differing: IntArray, parent: IntArray
+    land: Landscape,
+    ours: Array,
+    theirs: Array,
+    differing: IntArray,
+    parent: IntArray,
+    is_exact: bool,
 ) -> None:
     """Point each differing variable at its part. Rows, groups and fees are nodes as well."""
-    links, rows, peaks, uses, tiers = land.links, land.rows, land.peaks, land.uses, len(land.unary)
-    first_group = len(ours) + len(rows.limits)
-    first_fee = first_group + len(peaks.groups)
+    links, rows, tiers = land.links, land.rows, len(land.unary)
     for variable in differing:
         for literal in (ours[variable], theirs[variable]):
-            for link in range(links.offsets[literal * tiers], links.offsets[(literal + 1) * tiers]):
-                other = links.other[link]
+            end = links.offsets[literal * tiers + (tiers if is_exact else 1)]
+            for other in links.other[links.offsets[literal * tiers] : end]:
                 owner = np.int64(land.variable[other])
                 if (ours[owner] == other) != (theirs[owner] == other):
                     _join(parent, variable, owner)
             for term in range(rows.offsets[literal], rows.offsets[literal + 1]):
                 _join(parent, variable, len(ours) + rows.terms[term].row)
-            for use in range(uses.offsets[literal], uses.offsets[literal + 1]):
-                _join(parent, variable, first_fee + uses.incurred[use])
-        for role in range(peaks.offsets[variable], peaks.offsets[variable + 1]):
-            _join(parent, variable, first_group + peaks.roles[role].group)
+            if is_exact:
+                _join_costs(land, parent, variable, literal)
     for variable in differing:
         parent[variable] = _root(parent, variable)
+
+
+@inline
+def _join_costs(land: Landscape, parent: IntArray, variable: int, literal: int) -> None:
+    peaks, uses = land.peaks, land.uses
+    first_fee = len(parent) - len(uses.fees)
+    for use in range(uses.offsets[literal], uses.offsets[literal + 1]):
+        _join(parent, variable, first_fee + uses.incurred[use])
+    for role in range(peaks.offsets[variable], peaks.offsets[variable + 1]):
+        _join(parent, variable, first_fee - len(peaks.groups) + peaks.roles[role].group)
 
 
 @kernel

@@ -31,8 +31,8 @@ class GeneralSearch:
         if not len(walker.land.movable):
             return False
         walker.begin_chunk(steps, progress)
-        next(self._stages)
-        return walker.steps < self._enough and bool(walker.open_tiers())
+        has_ended = next(self._stages, True)
+        return not has_ended and walker.steps < self._enough and bool(walker.open_tiers())
 
     def best(self) -> Found | None:
         survey, state = self._survey, self._walker.state

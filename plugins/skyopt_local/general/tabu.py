@@ -94,18 +94,26 @@ def _meet_dead_end(land: Landscape, state: State, memory: Memory, troubles: int)
 @inline
 def _gather(land: Landscape, state: State, candidates: IntArray, rules: Rules) -> int:
     """List the variables to try, and return how many they are."""
-    conflicted = state.conflicted
-    count = min(conflicted.size[0], _SAMPLE) if rules.weighting else conflicted.size[0]
-    for place in range(count):
-        drawn = place if count == conflicted.size[0] else below(state.chance, conflicted.size[0])
-        candidates[place] = conflicted.members[drawn]
-    drawn_rows = min(state.rows.broken.size[0], _ROWS_SAMPLED)
-    for _ in range(drawn_rows):
-        count += _gather_from_row(land, state, candidates[count:], _SAMPLE // drawn_rows)
+    most = _SAMPLE if rules.weighting else max(len(state.choice), _SAMPLE)
+    count = gather_troubled(land, state, candidates, most)
     if count == 0 or rules.roams:
         for _ in range(_ROAMERS):
             candidates[count] = land.movable[below(state.chance, len(land.movable))]
             count += 1
+    return count
+
+
+@inline
+def gather_troubled(land: Landscape, state: State, candidates: IntArray, most: int) -> int:
+    """List up to `most` variables in conflict, and some from broken rows; return how many."""
+    conflicted = state.conflicted
+    count = min(conflicted.size[0], most)
+    for place in range(count):
+        drawn = place if count == conflicted.size[0] else below(state.chance, conflicted.size[0])
+        candidates[place] = conflicted.members[drawn]
+    drawn_rows = min(state.rows.broken.size[0], _ROWS_SAMPLED, most)
+    for _ in range(drawn_rows):
+        count += _gather_from_row(land, state, candidates[count:], _SAMPLE // drawn_rows)
     return count
 
 

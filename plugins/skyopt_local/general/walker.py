@@ -12,6 +12,7 @@ from skyopt.arrays import Array, FloatArray
 from skyopt_local.general.annealing import anneal, anneal_pairs, new_furnace
 from skyopt_local.general.landscape import Survey
 from skyopt_local.general.merging import merge
+from skyopt_local.general.squeezing import squeeze
 from skyopt_local.general.state import load, new_state
 from skyopt_local.general.tabu import Rules, new_memory, tabu_search
 from skyopt_local.general.weights import relax_weights
@@ -21,6 +22,7 @@ Stage = Iterator[None]
 _CHUNK_EFFORT = 4_000_000
 _FIRST_STEPS = 16
 _WIDE_DOMAIN = 64
+_SMALL_MODEL = 2_000
 
 
 class Walker:
@@ -41,6 +43,7 @@ class Walker:
         self.random = np.random.default_rng(seed)
         self.state = new_state(self.land, self._start(), seed)
         self.sweep = max(len(self.land.movable), 1)
+        self.is_small = self.sweep < _SMALL_MODEL
         self.tiers = len(self.land.unary)
         self.allowance, self.progress, self.steps = 0, 0.0, 0
         self.chunk = _FIRST_STEPS
@@ -98,6 +101,12 @@ class Walker:
         common = self.land, self.state, self._memory, rules
         return self._run("tabu", steps, lambda n: tabu_search(*common, n))
 
+    def squeeze(self, goal: float, steps: int) -> Stage:
+        """Look for a valid assignment that is cheaper in tier 1; see `squeezing`."""
+        cheapest = np.minimum.reduceat(self.land.unary[1], self.land.offsets[:-1])
+        common = self.land, self.state, self._memory, cheapest, float(goal)
+        return self._run("squeeze", steps, lambda n: squeeze(*common, n))
+
     def descend(self, sweeps: int = 3) -> Stage:
         """Take the moves that are better, or as good, by the tiers in their order."""
         self.relax(0.0)
@@ -113,7 +122,10 @@ class Walker:
         """Merge the present assignment with the best and any rival, and stand on the result."""
         state = self.state
         self.relax(0.0)
+        reached = state.choice.copy()
         merge(self.land, state, state.best.choice.copy())
+        if self.survey.has_joint_costs:
+            merge(self.land, state, reached, is_exact=False)
         if self.rival is not None:
             merge(self.land, state, self.rival)
             self.rival = None
