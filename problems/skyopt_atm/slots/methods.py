@@ -10,7 +10,7 @@ from skyopt_atm.slots.fpfs import first_served
 from skyopt_atm.slots.instance import Instance
 from skyopt_atm.slots.options import MOST_OVERLOAD, SlotsOptions
 from skyopt_atm.slots.overload import counting_bound, least_overload
-from skyopt_atm.slots.shortage import explain, is_impossible
+from skyopt_atm.slots.shortage import explain, is_impossible, least_max_delay
 from skyopt_atm.slots.timetable import Timetable, timetable
 from skyopt_atm.slots.wording import counted, some_of
 
@@ -27,12 +27,23 @@ def solve(method: str, run: Run[SlotsOptions, Instance]) -> Plan:
     elif method == "fpfs":
         plan = _first_served(day)
     else:
-        plan = Plan(solution=None, status=Status.INFEASIBLE)
-        plan = plan if is_impossible(day) else run.solve_model()
-        if plan.solution is None:
-            plan = replace(plan, explanation=[*explain(day), _advice(day, plan.status)])
+        plan = _by_model(run, day)
     # Without a plan there is no verdict to carry these.
     return replace(plan, warnings=[*run.instance.warnings, *plan.warnings])
+
+
+def _by_model(run: Run[SlotsOptions, Instance], day: Timetable) -> Plan:
+    if is_impossible(day):
+        plan = Plan(solution=None, status=Status.INFEASIBLE)
+    else:
+        least = least_max_delay(day) * day.options.step if day.options.objective == "max" else 0
+        plan = run.solve_model()
+        largest, total = plan.bound or (None, None)
+        if plan.solution is not None and least > (largest or 0):
+            plan = replace(plan, bound=(least, total))
+    if plan.solution is None:
+        return replace(plan, explanation=[*explain(day), _advice(day, plan.status)])
+    return plan
 
 
 def _first_served(day: Timetable) -> Plan:

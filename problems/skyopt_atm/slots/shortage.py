@@ -1,5 +1,7 @@
 """Why a day has no plan: more flights must enter a sector in some hours than it has places."""
 
+import bisect
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +85,15 @@ def shut_out(day: Timetable) -> IntArray:
 def is_impossible(day: Timetable) -> bool:
     """Whether counting alone proves that there is no plan."""
     return bool(len(shut_out(day)) or shortages(day))
+
+
+def least_max_delay(day: Timetable) -> int:
+    """The least limit on all delays, in steps, that counting does not rule out."""
+
+    def may_do(limit: int) -> bool:
+        return not is_impossible(replace(day, max_delay=np.minimum(day.max_delay, limit)))
+
+    return bisect.bisect_left(range(day.max_delay.max()), True, key=may_do)
 
 
 def explain(day: Timetable) -> list[str]:
