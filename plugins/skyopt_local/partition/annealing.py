@@ -34,12 +34,16 @@ class Region(NamedTuple):
 
 
 class Heat(NamedTuple):
-    """The temperature, the factors on the weights of broken and of kept rows, and their cap."""
+    """The temperature, the factors on the weights of broken and of kept rows, and their cap.
+
+    `swaps` is the share of the moves that only loads are against, for which a partner is sought.
+    """
 
     temperature: float
     rise: float
     fall: float
     most_weight: float
+    swaps: float
 
 
 @kernel
@@ -87,7 +91,7 @@ def _step(
     allowed = -heat.temperature * math.log(1 - uniform(rng)) - change
     if load - relief <= allowed:
         return _move_within(rules, s, group, new, allowed - load)
-    if allowed < 0:
+    if allowed < 0 or uniform(rng) >= heat.swaps:
         return False
     partner = _partner(s, region, group, new, rng)
     return partner >= 0 and _swap_within(rules, s, group, partner, allowed)
@@ -109,7 +113,7 @@ def _relief(rules: Rules, s: State, old: int, new: int) -> float:
     return s.weight[left] * s.excess[left] + s.weight[entered] * s.excess[entered]
 
 
-@routine
+@inline
 def _move_within(rules: Rules, s: State, group: int, new: int, allowed: float) -> bool:
     """Make a move if what it does to connectivity costs no more than is allowed."""
     old = s.part[group]

@@ -1,6 +1,6 @@
 """What it would change to move a group into another part, and making that move."""
 
-from skyopt_local.jit import inline, routine
+from skyopt_local.jit import inline
 from skyopt_local.partition.layout import Loads, Mesh, Rules, Sequences, Stretches
 from skyopt_local.partition.state import BROKEN, COST, STAMP, State
 
@@ -69,7 +69,7 @@ def stretch_change(stretches: Stretches, s: State, group: int, new: int) -> floa
     return change
 
 
-@routine
+@inline
 def _pieces_around(mesh: Mesh, s: State, group: int, part: int) -> int:
     """How many pieces of a part hold or touch a group. The search ends once that is known."""
     wanted, reached = s.counts[STAMP] + 1, s.counts[STAMP] + 2
@@ -103,7 +103,7 @@ def _touches(mesh: Mesh, s: State, group: int, part: int) -> int:
     return 0
 
 
-@routine
+@inline
 def more_pieces(mesh: Mesh, s: State, group: int, old: int, new: int) -> tuple[int, int]:
     """The change in the number of pieces of the old part, and in that of the new."""
     if not mesh.size[group]:
@@ -135,7 +135,7 @@ def set_excess(s: State, row: int, excess: float) -> None:
     s.excess[row] = excess
 
 
-@routine
+@inline
 def move(rules: Rules, s: State, group: int, new: int, pieces: tuple[int, int]) -> None:
     """Put a group into another part, given what `more_pieces` says of that."""
     costs, loads, sequences, stretches, mesh = rules

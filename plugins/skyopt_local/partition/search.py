@@ -3,6 +3,7 @@
 Each run ends in a partition of its own, which is blended into the best one.
 """
 
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,7 @@ _BROKEN_SHARES = (0.3, 0.01)
 """Weights settle where a row is broken this often, at the beginning of a run and at its end."""
 _WEIGHT_STEP, _CLOSING_STEP = 0.03, 0.15
 _MOST_WEIGHT = 1e6
+_SWAPS = 0.5
 _MELTED, _CLOSING = 0.1, 0.9
 _STAGES = 50
 _FIRST_PERIODS, _MOST_PERIODS = 100, 10**7
@@ -79,15 +81,17 @@ class PartitionSearch:
         if not (self._is_possible and self._can_move):
             return False
         s = self._state
+        # A first call for less than a chunk may be the only one, so whole runs must fit into it.
+        longest = steps // 2 if not progress and steps < self.chunk else sys.maxsize
         while steps:
             if self._run is None or self._run.share(progress) >= 1:
-                self._run = self._next_run(progress)
+                self._run = self._next_run(progress, longest)
             run, share = self._run, self._run.share(progress)
             if share >= _MELTED and not run.is_melted:
                 # What the run began with would hide a worse result that has better pieces.
                 self._harvest(self._cost)
                 s.sums[RECORD], run.is_melted = np.inf, True
-            stage = max(run.length // _STAGES, min(run.length // 10, 2000))
+            stage = max(run.length // _STAGES, min(run.length // 10, 2000), 1)
             batch = min(steps, run.length - run.done, stage)
             anneal(self._layout.rules, s, run.region, self._heat(run, share), self._rng, batch)
             run.done += batch
@@ -123,16 +127,18 @@ class PartitionSearch:
         is_closing = share >= _CLOSING or not self._form.objective
         if is_closing and self._state.sums[RECORD] == np.inf:
             broken, step = last, _CLOSING_STEP
+        step = min(step * max(_FIRST_PERIODS * run.region.period / run.length, 1), 1)
         rise, fall = 1 + step * (1 - broken), 1 - step * broken
-        return Heat(temperature, rise, fall, _MOST_WEIGHT * self._scale)
+        return Heat(temperature, rise, fall, _MOST_WEIGHT * self._scale, _SWAPS)
 
-    def _next_run(self, progress: float) -> _Run:
+    def _next_run(self, progress: float, longest: int) -> _Run:
         s, layout, rng = self._state, self._layout, self._choices
         self._harvest(np.inf)
         hottest = _between(rng, *_HOTTEST)
         if self._best is None or (progress < _WHOLE_SHARE and self._periods < _MOST_PERIODS):
             chosen, periods = np.ones(len(s.pieces), bool), self._periods
-            self._periods = min(periods * (2 if self._best is None else 4), _MOST_PERIODS)
+            if longest == sys.maxsize:
+                self._periods = min(periods * (2 if self._best is None else 4), _MOST_PERIODS)
             part = s.part[:-1].copy()
         else:
             count, part = round(_between(rng, *_REGION_PARTS)), self._best
@@ -142,7 +148,8 @@ class PartitionSearch:
         s.best[:], s.weight[:], s.sums[RECORD] = part, self._first_weight, np.inf
         region = region_of(layout, part, chosen, self._least_weight)
         latest = progress + (1 - progress) * (0.5 if self._best is None else 0.9)
-        return _Run(region, hottest, periods * region.period, progress, latest)
+        length = min(periods * region.period, max(longest, 1))
+        return _Run(region, hottest, length, progress, latest)
 
     def _harvest(self, below: float) -> None:
         if self._state.sums[RECORD] < below - 1e-9 * self._scale:

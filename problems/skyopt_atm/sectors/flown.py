@@ -146,10 +146,12 @@ def _simplifications(
     bent = len(np.unique(flight[[len(own) > 1 for own in legs]]))
     broken = int((np.bincount(flight) > 1).sum())
     moved = tracks.spacing_nm * np.mean([apart for own in legs for _, apart in own])
+    causes = {"bend or double back": bent, "leave and return, or have a gap": broken}
+    split = " and ".join(f"{count:,} that {what}" for what, count in causes.items() if count)
     return (
         f"The traffic was simplified: {len(np.unique(flight)):,} flights became {routes:,} routes "
         f"over {points:,} points, {tracks.spacing_nm:g} NM apart (--spacing). A flight passes "
-        f"{moved:.1f} NM from its route's points on average. {bent:,} that bend or double back, "
-        f"and {broken:,} that leave and return or have a gap, were split into several routes. "
-        "The rules hold for each route, whose end points count as whole cells."
+        f"{moved:.1f} NM from its route's points on average. "
+        + (f"Split into several routes: {split}. " if split else "")
+        + "The rules hold for each route, whose end points count as whole cells."
     )

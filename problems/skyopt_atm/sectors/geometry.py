@@ -62,7 +62,7 @@ def _rim_pieces(rim: FloatArray, margin: float) -> Iterator[BaseGeometry]:
         arc = point + margin * _unit(outward[n - 1] + turn * (np.arange(steps) + 0.5) / steps)
         ring = [point, middle[n - 1], beyond[n - 1], *arc, beyond[n], middle[n]]
         # At the end of a line of points the band closes on itself, and the point is inside.
-        yield shapely.Polygon(ring[2:-1] if (middle[n - 1] == middle[n]).all() else ring)
+        yield shapely.Polygon(ring[1:-1] if (middle[n - 1] == middle[n]).all() else ring)
 
 
 def _unit(angle: FloatArray) -> FloatArray:

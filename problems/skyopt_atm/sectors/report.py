@@ -178,6 +178,6 @@ def _workloads(answer: Answer, colours: list[str]) -> go.Figure:
     )
     figure.add_hline((least + most) / 2, line={"color": _INK, "dash": "dot", "width": 1})
     if answer.options.keeps("balance"):
-        figure.add_hrect(least, most, fillcolor=_GREY, opacity=0.2, line_width=0)
+        figure.add_hrect(least, most, fillcolor=_GREY, opacity=0.2, line_width=0, layer="below")
         figure.update_layout(title=f"The allowed band is {least:,.5g} to {most:,.5g}")
     return figure

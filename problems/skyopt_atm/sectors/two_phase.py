@@ -25,6 +25,8 @@ def two_phase(run: Run[SectorOptions, Instance]) -> Plan:
     graph = run.instance.graph
     procedure = _Procedure(run, graph, run.options, np.random.default_rng(run.seed))
     sector = procedure.first_plan()
+    if procedure.is_infeasible:
+        return Plan(solution=None, status=Status.INFEASIBLE)
     if sector is None:
         reason = "Recursive bisection found no first plan. Allow more time, or try --method model."
         return Plan(solution=None, status=Status.UNKNOWN, explanation=[reason])
@@ -40,7 +42,6 @@ def two_phase(run: Run[SectorOptions, Instance]) -> Plan:
             "first_seconds": round(first_seconds, 2),
             "sectors_bisected": procedure.bisected,
             "kernighan_lin_gain": plain(procedure.gain),
-            "reoptimized_cut": cut,
             "rounds": rounds,
         },
     )
@@ -54,6 +55,7 @@ class _Procedure:
     rng: np.random.Generator
     bisected: int = 0
     gain: float = 0.0
+    is_infeasible: bool = False
 
     def first_plan(self) -> IntArray | None:
         """Split off one sector after another from what is still open."""
@@ -113,6 +115,7 @@ class _Procedure:
                 sector[points], self.bisected = kept + result[x], kept
                 return sector
             if not kept:
+                self.is_infeasible = result.status is Status.INFEASIBLE
                 break
         return None
 
