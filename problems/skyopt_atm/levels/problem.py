@@ -47,7 +47,11 @@ class Levels(Problem[LevelsOptions, "Instance"]):
     }
     generators = (
         Generator(
-            "day", "A European day of traffic, or a denser real one.", DayOptions, _write_day
+            "day",
+            "A European day of traffic, or a denser real one.",
+            DayOptions,
+            _write_day,
+            "traffic",
         ),
     )
 
