@@ -41,5 +41,8 @@ class LocalBackend(Backend[LocalOptions]):
         from skyopt_local.engines import choose
 
         if not task.should_stop():
-            drive(*choose(task.form, task.options), task)
+            engine, form = choose(task.form, task.options)
+            # Lowering leaves out a rule that no assignment keeps, and says so only here.
+            if not form.contradictory:
+                drive(engine, form, task)
         return Outcome.UNPROVED

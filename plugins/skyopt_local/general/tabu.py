@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skyopt.arrays import FloatArray, IntArray
+from skyopt.arrays import Array, FloatArray, IntArray
 from skyopt_local.chance import below
 from skyopt_local.general.landscape import Landscape
 from skyopt_local.general.rows import can_mend
+from skyopt_local.general.shortlist import NOTE, shortlist, tear_up_notes
 from skyopt_local.general.state import State, ask, compare, copy, move, order, save_if_best
 from skyopt_local.general.weights import raise_weights
 from skyopt_local.jit import inline, kernel
@@ -48,37 +49,50 @@ class Memory(NamedTuple):
     dead_ends: IntArray
     candidates: IntArray
     least: FloatArray
+    notes: Array
 
 
 def new_memory(land: Landscape) -> Memory:
-    tiers, literals = land.unary.shape
-    room = len(land.offsets) + _SAMPLE + _ROWS_SAMPLED + _ROAMERS
-    whole = (private(length, np.int64) for length in (literals, 1, 1, room))
-    return Memory(next(whole), next(whole), next(whole), next(whole), private(tiers))
+    (tiers, literals), variables = land.unary.shape, len(land.offsets) - 1
+    return Memory(
+        tabu_until=private(literals, np.int64),
+        clock=private(1, np.int64),
+        dead_ends=private(1, np.int64),
+        candidates=private(variables + _SAMPLE + _ROAMERS, np.int64),
+        least=private(tiers),
+        notes=private(variables, NOTE),
+    )
 
 
 @kernel
 def tabu_search(land: Landscape, state: State, memory: Memory, rules: Rules, steps: int) -> int:
     """Make up to `steps` moves, and return how many were made."""
+    # The plain search weighs every move in conflict, and has no noise: it is Tabucol.
+    is_plain = land.is_pairwise and not (rules.weighting or rules.roams)
+    for variable in range(len(memory.notes) if is_plain else 0):
+        memory.notes[variable].until = -1
     for step in range(steps):
         if compare(state.totals[0], rules.floor) <= 0:
             return step
         memory.clock[0] += 1
         troubles = state.conflicted.size[0] + state.rows.broken.size[0]
-        candidates = memory.candidates[: _gather(land, state, memory.candidates, rules)]
+        candidates = memory.candidates[: _gather(land, state, memory, rules, is_plain)]
         literal = _best_move(land, state, memory, rules, candidates)
         if rules.weighting and memory.least[0] >= 0:
             _meet_dead_end(land, state, memory, troubles)
-        is_noisy = rules.weighting or rules.roams or not land.is_pairwise
-        if literal < 0 or (is_noisy and below(state.chance, _NOISE if troubles else 4) == 0):
+        if literal < 0 or (not is_plain and below(state.chance, _NOISE if troubles else 4) == 0):
             literal = _any_move(land, state, candidates)
         variable = land.variable[literal]
-        if literal != state.choice[variable]:
+        old = state.choice[variable]
+        if literal != old:
             share = rules.tenure_share * (min(troubles, _SAMPLE) if rules.weighting else troubles)
             tenure = below(state.chance, rules.tenure_random) + int(share)
-            memory.tabu_until[state.choice[variable]] = memory.clock[0] + tenure
+            memory.tabu_until[old] = memory.clock[0] + tenure
             move(land, state, variable, literal)
             save_if_best(state)
+            if is_plain:
+                tear_up_notes(land, memory.notes, old)
+                tear_up_notes(land, memory.notes, literal)
     return steps
 
 
@@ -92,10 +106,14 @@ def _meet_dead_end(land: Landscape, state: State, memory: Memory, troubles: int)
 
 
 @inline
-def _gather(land: Landscape, state: State, candidates: IntArray, rules: Rules) -> int:
+def _gather(land: Landscape, state: State, memory: Memory, rules: Rules, is_plain: bool) -> int:
     """List the variables to try, and return how many they are."""
-    most = _SAMPLE if rules.weighting else max(len(state.choice), _SAMPLE)
-    count = gather_troubled(land, state, candidates, most)
+    candidates = memory.candidates
+    if is_plain:
+        count = shortlist(land, state, memory.notes, memory.tabu_until, memory.clock[0], candidates)
+    else:
+        most = _SAMPLE if rules.weighting else len(state.choice)
+        count = gather_troubled(land, state, candidates, most)
     if count == 0 or rules.roams:
         for _ in range(_ROAMERS):
             candidates[count] = land.movable[below(state.chance, len(land.movable))]
