@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,9 @@ _PARAMETER = re.compile(r"\bparam\s+(\w+)\s*:=([^;]*)(;?)", re.IGNORECASE)
 
 def text_of(path: str | os.PathLike[str]) -> str | None:
     """The file's text, if it is AMPL data."""
-    start = read_bytes(path)[:100_000].replace(b"\0", b"")
+    if not Path(path).is_file():  # A look into a pipe would empty it.
+        return None
+    start = read_bytes(path)[:100_000].replace(b"\0", b"").replace(b"\r", b"\n")
     is_ampl = re.search(rb"(?im)^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*param\s+\w+\s*:=", start)
     return read_text(path) if is_ampl else None
 

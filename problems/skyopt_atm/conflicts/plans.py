@@ -1,5 +1,6 @@
 """A manoeuvre for every aircraft, with its duration and cost."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,22 @@ class Resolution:
                 "instruction": [instruction(*step) for step in steps],
             }
         )
+
+
+def quick_choice(tables: Tables, *known: IntArray) -> IntArray:
+    """The best of the `known` valid choices, a first fit, and those in which all act alike."""
+    choices = [*known, first_fit(tables), *_alike(tables)]
+    return min(choices, key=lambda values: Resolution.of(tables, values).objective)
+
+
+def _alike(tables: Tables) -> Iterator[IntArray]:
+    """All turn the same way, as on a roundabout: a first fit misses that in converging traffic."""
+    places = [{maneuver: place for place, maneuver in enumerate(menu)} for menu in tables.menus]
+    pair = np.arange(len(tables.first))
+    for turn in [each for each in max(tables.menus, key=len) if each.kind == Kind.HEADING]:
+        values = np.array([place.get(turn, 0) for place in places])
+        if tables.compatible[pair, values[tables.first], values[tables.second]].all():
+            yield values
 
 
 def first_fit(tables: Tables) -> IntArray:

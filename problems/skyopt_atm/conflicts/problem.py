@@ -61,11 +61,11 @@ class Conflicts(Problem[ConflictOptions, "Situation"]):
 
     def formulate(self, instance: Situation, options: ConflictOptions) -> Formulation:
         from skyopt_atm.conflicts.model import declare
-        from skyopt_atm.conflicts.plans import Resolution, first_fit
+        from skyopt_atm.conflicts.plans import Resolution, quick_choice
         from skyopt_atm.conflicts.tables import build_tables
 
         tables = build_tables(instance, options)
-        model, x = declare(tables, first_fit(tables))
+        model, x = declare(tables, quick_choice(tables))
         return Formulation(model, lambda result: Resolution.of(tables, result[x]).table(instance))
 
     def solve(self, method: str, run: Run[ConflictOptions, Situation]) -> Plan:

@@ -109,13 +109,11 @@ def radar(situation: Situation, evidence: Evidence, solution: pd.DataFrame) -> g
 
     kinds = np.where(solution["excluded"], "excluded", solution["maneuver"])
     notes = [literal(words) for words in solution["instruction"]]
-    before, after = evidence.before, evidence.after
+    before = evidence.before, evidence.approaches_before, drawn(evidence.before.point)
+    after = evidence.after, evidence.approaches_after, drawn(evidence.after.point)
     panels = [
-        _Panel(situation, flown, approaches, drawn(flown.point), *rest)
-        for flown, approaches, *rest in (
-            (before, evidence.approaches_before, np.full(count, "none"), [""] * count, {}),
-            (after, evidence.approaches_after, kinds, notes, {"xaxis": "x2", "yaxis": "y2"}),
-        )
+        _Panel(situation, *before, np.full(count, "none"), [""] * count, {}),
+        _Panel(situation, *after, kinds, notes, {"xaxis": "x2", "yaxis": "y2"}),
     ]
     steps = np.unique(np.linspace(0, len(time_s) - 1, _FRAMES + 1).round().astype(int))
     backdrop = view.figure().to_dict()["data"] if situation.geographic else []

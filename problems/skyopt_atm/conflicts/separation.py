@@ -26,6 +26,7 @@ INCOMPATIBLE = -1
 # More than any two aircraft close in on each other during a step.
 _SPARE_NM = 2.0
 _NONE, _HEADING, _SPEED, _LEVEL, _EXCLUDED = range(5)
+_njit: Any = numba.njit  # Its annotations lack some of these options.
 # The kernels make no arrays, and run faster without counting references to those they are given.
 _PLAIN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -88,14 +89,14 @@ class Encounter(NamedTuple):
 
 
 def _routine(function: F) -> F:
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_PLAIN)(function))
+    return cast(F, _njit(no_cpython_wrapper=True, **_PLAIN)(function))
 
 
 def _kernel(function: F) -> F:
     try:
-        return cast(F, numba.njit(cache=True, **_PLAIN)(function))
+        return cast(F, _njit(cache=True, **_PLAIN)(function))
     except RuntimeError:  # There is no folder that the cache can be written to.
-        return cast(F, numba.njit(**_PLAIN)(function))
+        return cast(F, _njit(**_PLAIN)(function))
 
 
 @_routine
@@ -269,8 +270,6 @@ def _planned_conflict(pair: Encounter, rules: Rules, last_step: int) -> bool:
 @_routine
 def _holds(pair: Encounter, rules: Rules, last_step: int) -> tuple[int, int]:
     at_once = last_step - last_step  # Not a literal, for which numba would compile callees again.
-    if _EXCLUDED in (pair.one.kind, pair.two.kind):
-        return 0, 0
     if not _share_height(pair, rules, 0.0, rules.horizon_s, 0.0, 0.0):
         return 0, 0
     if pair.one.kind == _NONE and pair.two.kind == _NONE:
@@ -342,8 +341,11 @@ def fill_holds(
         first, last, moved = _look(paths, rules, a, b, drifts[a] + drifts[b], seen)
         above_ft = paths.altitude_ft[b] - paths.altitude_ft[a]
         for m in range(moves.shape[1] if last >= 0 else 0):
-            for n in range(moves.shape[1]):
-                one, two = _move(moves, a, m), _move(moves, b, n)
+            one = _move(moves, a, m)
+            for n in range(moves.shape[1] if one.kind != _EXCLUDED else 0):
+                two = _move(moves, b, n)
+                if two.kind == _EXCLUDED:
+                    continue
                 closing = moved / rules.step_s + one.drift + two.drift + 1e-12
                 # Two points outside this radius, a step apart, cannot have a loss between them.
                 radius = rules.changed_nm + one.bend + two.bend

@@ -34,9 +34,12 @@ def optimise(search: Search, free: Sequence[int], sets: ConflictOptions, seconds
         if (wider := widened(sets)) == sets:
             break
         solve(dict.fromkeys(free, changes_of(sets := wider)))
-    while not run.should_stop() and search.best.objective > (0, 0):
-        if not solve({i: refined(search.best.maneuvers[i], sets) for i in free}):
-            break
+    tried = None
+    for finest in (False, True):
+        while not run.should_stop() and run.elapsed() < end and search.best.objective > (0, 0):
+            changes = {i: refined(search.best.maneuvers[i], sets, finest) for i in free}
+            if changes == tried or not solve(tried := changes):
+                break
     return search.best.objective < before
 
 
@@ -71,17 +74,22 @@ def widened(sets: ConflictOptions) -> ConflictOptions:
     )
 
 
-def refined(maneuver: Maneuver, sets: ConflictOptions) -> list[Maneuver]:
-    """Lines 12 to 34: the changes to offer next to an aircraft that has this manoeuvre."""
+def refined(maneuver: Maneuver, sets: ConflictOptions, finest: bool = False) -> list[Maneuver]:
+    """Lines 12 to 34: the changes to offer next to an aircraft that has this manoeuvre.
+
+    The paper spreads them from 0 to its size, and so never tries one slightly smaller than a
+    large change. The `finest` are the whole numbers just below it.
+    """
     if maneuver == EXCLUDED:
         return changes_of(sets)
     sizes = {Kind.HEADING: sets.headings, Kind.SPEED: sets.speeds}
     levels = either_way(Kind.LEVEL, range(1, sets.level_changes + 1))
     kind, amount = maneuver
     if kind in sizes:
-        # The paper's step rounds down to 0 for a small change.
-        step = max(math.floor(abs(amount) / (2 * len(sizes[kind]))), 1)
-        smaller = range(step, math.ceil(abs(amount)), step)
+        count = 2 * len(sizes[kind])
+        step = max(math.floor(abs(amount) / count), 1)  # The paper's can round down to 0.
+        whole = range(1, math.ceil(abs(amount)))
+        smaller = whole[-(2 * count - 1) :] if finest else whole[step - 1 :: step]
         return [*(Maneuver(kind, math.copysign(size, amount)) for size in smaller), *levels]
     slight = [
         either_way(kind, [size for size in range(1, len(listed) + 1) if size <= max(listed)])

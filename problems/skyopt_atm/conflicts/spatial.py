@@ -33,7 +33,7 @@ def spatial(run: ConflictRun) -> Plan:
         waiting.remove(chosen := (unresolved or waiting)[0])
         if all(search.best.maneuvers[i] == NONE for i in pieces[chosen]):
             continue
-        if optimise(search, pieces[chosen], sets, run.time_left() / (2 * len(pieces))):
+        if optimise(search, pieces[chosen], sets, run.time_left() / (len(waiting) + 2)):
             related = [each for each in pieces if 0 < abs(each - chosen) <= reach]
             waiting += [each for each in related if each not in waiting]
     return search.plan()

@@ -10,7 +10,7 @@ from skyopt_atm.conflicts.instance import Situation
 from skyopt_atm.conflicts.maneuvers import EXCLUDED, Maneuver, menu_of
 from skyopt_atm.conflicts.model import declare
 from skyopt_atm.conflicts.options import ConflictOptions
-from skyopt_atm.conflicts.plans import Resolution, first_fit
+from skyopt_atm.conflicts.plans import Resolution, quick_choice
 from skyopt_atm.conflicts.tables import build_tables
 
 ConflictRun = Run[ConflictOptions, Situation]
@@ -29,7 +29,7 @@ class Search:
         """Solve the model in which these aircraft may make these changes, or keep what they have.
 
         The others stay in the model with one manoeuvre each, since their durations may change.
-        Returns whether the plan got better. With no time left, a first fit is all that is tried.
+        Returns whether the plan got better. With no time left, it makes a quick choice.
         """
         situation, kept = self.run.instance, self.best.maneuvers
         menus = [
@@ -39,19 +39,18 @@ class Search:
             for i, own in enumerate(kept)
         ]
         tables = build_tables(situation, self.run.options, menus)
-        found = [np.array([menu.index(own) for menu, own in zip(menus, kept, strict=True)])]
-        found.append(first_fit(tables))
-
-        def cost(values: np.ndarray) -> tuple[int, float]:
-            return Resolution.of(tables, values).objective
-
+        values = quick_choice(
+            tables, np.array([menu.index(own) for menu, own in zip(menus, kept, strict=True)])
+        )
+        found = [Resolution.of(tables, values)]
+        self.run.report(found[0].objective)
         if not self.run.should_stop():
-            model, x = declare(tables, min(found, key=cost))
+            model, x = declare(tables, values)
             result = self.run.solve(model, time_limit=max(seconds, _LEAST_S))
             self.solves += 1
             if result.values is not None:
-                found.append(result[x])
-        before, self.best = self.best, Resolution.of(tables, min(found, key=cost))
+                found.append(Resolution.of(tables, result[x]))
+        before, self.best = self.best, min(found, key=lambda each: each.objective)
         self.run.report(self.best.objective)
         return self.best.objective < before.objective
 

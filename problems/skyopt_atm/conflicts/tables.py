@@ -73,7 +73,7 @@ class Tables:
 
     def least_cost_kg(self) -> FloatArray:
         """The cost of `least_hold_s`."""
-        aircraft, maneuver = np.indices(self.least_hold_s.shape, sparse=True)
+        aircraft, maneuver = np.ogrid[: len(self.menus), : self.least_hold_s.shape[1]]
         return self.prices.cost_kg(aircraft, maneuver, self.least_hold_s)
 
     def cost_kg(self) -> FloatArray:

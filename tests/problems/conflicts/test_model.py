@@ -13,7 +13,7 @@ from skyopt_atm.conflicts.generators import roundabout
 from skyopt_atm.conflicts.graph import maneuver_graph, relative_density
 from skyopt_atm.conflicts.model import declare
 from skyopt_atm.conflicts.options import RoundaboutOptions
-from skyopt_atm.conflicts.plans import Resolution, first_fit
+from skyopt_atm.conflicts.plans import Resolution, first_fit, quick_choice
 from skyopt_atm.conflicts.tables import build_tables
 from skyopt_atm.conflicts.verify import verify
 from tests.problems.conflicts.situations import dynamics, families, head_on, read, solve, table
@@ -36,7 +36,7 @@ def any_clique(tables, chance):
 def test_every_plan_of_every_family_keeps_separation_at_the_models_cost(frame, flown_so, seed):
     situation, options = read(frame, **flown_so)
     tables = build_tables(situation, options)
-    start = first_fit(tables)
+    start = quick_choice(tables)
     model, _ = declare(tables, start)
     for values in (start, any_clique(tables, np.random.default_rng(seed))):
         assert not model.violations(values)
@@ -53,6 +53,12 @@ def test_it_normalises_to_the_blocks_that_backends_know():
     assert kinds == [["UnaryCost"], ["MaxCost"]]
     assert [type(block).__name__ for block in form.constraints] == ["AllowedPairs"]
     assert len(form.domains) == 5
+
+
+def test_the_start_resolves_converging_traffic_that_a_first_fit_cannot():
+    tables = build_tables(*read(roundabout(RoundaboutOptions(aircraft=20)), level_changes=0))
+    fit, start = (Resolution.of(tables, make(tables)) for make in (first_fit, quick_choice))
+    assert start.objective[0] == 0 < fit.objective[0]
 
 
 def test_the_optimum_is_the_lightest_full_clique_of_the_graph():

@@ -31,7 +31,7 @@ def test_smilo_improves_on_the_optimum_of_its_first_set(frame):
     first = solve(frame, headings=(7.5, 15), speeds=(3, 6), level_changes=0)
     answer = solve(frame, "smilo", level_changes=0)
     assert (first.status, answer.status, answer.stopped) == ("optimal", "feasible", "finished")
-    assert answer.trace[0].objective == first.objective
+    assert first.objective in [step.objective for step in answer.trace]
     assert answer.objective < first.objective
     assert not check(frame, answer.solution, level_changes=0).violations
 
@@ -64,6 +64,11 @@ def test_widening_stops_at_the_largest_changes_allowed():
 def test_refining_offers_smaller_changes(maneuver, amounts):
     offered = refined(maneuver, coarse(ConflictOptions(level_changes=0)))
     assert [each.amount for each in offered] == amounts
+
+
+def test_the_finest_changes_lie_just_below_the_last():
+    offered = refined(Maneuver(Kind.HEADING, 12), coarse(ConflictOptions(level_changes=0)), True)
+    assert [each.amount for each in offered] == [5, 6, 7, 8, 9, 10, 11]
 
 
 def test_spatial_changes_level_only_where_the_neighbours_leave_room():

@@ -94,9 +94,11 @@ def test_too_many_aircraft_are_refused(monkeypatch):
         read(head_on())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_acrp_units_angles_and_the_default_circle(tmp_path, encoding):
-    situation, _ = read(saved(tmp_path, DAT.replace("\n", "\r\n"), encoding=encoding))
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\r"), ("utf-8-sig", "\n"), ("utf-16", "\r\n")]
+)
+def test_acrp_units_angles_and_the_default_circle(tmp_path, encoding, end):
+    situation, _ = read(saved(tmp_path, DAT.replace("\n", end), encoding=encoding))
     assert situation.east == pytest.approx([200, -200])
     assert situation.track_deg[0] == pytest.approx(270)
     assert np.cos(np.radians(situation.track_deg[1])) == pytest.approx(1)
