@@ -42,8 +42,8 @@ def triangulate(xy: FloatArray, edges: IntArray) -> Triangulation:
             pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED,
             0.0,
         )
-        mesh.insert_vertices(np.ascontiguousarray(xy))
-        mesh.insert_edges(np.ascontiguousarray(fixed, np.uint32))
+        mesh.insert_vertices(np.ascontiguousarray(xy).data)
+        mesh.insert_edges(np.ascontiguousarray(fixed, np.uint32).data)
         mesh.erase_outer_triangles()
         triangles = np.array([each.vertices for each in mesh.triangles], np.int64).reshape(-1, 3)
     sides = np.column_stack([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()])

@@ -9,7 +9,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from skyopt import InputError, check_solution
+from skyopt import InputError, check_solution, solve_problem
 from skyopt_atm.sectors import lattice
 from tests.problems.sectors.sketch import flight, overflights, read, solve
 
@@ -82,3 +82,19 @@ def test_sectors_from_traffic_cover_it_and_their_network_can_be_read_back(tmp_pa
     used = tmp_path / "network-used.json"
     verdict = check_solution("sectors", used, solution=answer.solution, options={"sectors": 4})
     assert (list(verdict.violations), verdict.objective) == ([], answer.objective)
+
+
+def test_slots_takes_the_sectors_as_its_airspace(tmp_path):
+    traffic = overflights()
+    sectors = solve(traffic, work_limit=1_000_000, sectors=4, level_min=245)
+    sectors.write(tmp_path)
+    below = flight("below", [(7, 46), (9, 46)], feet=(20_000, 20_000))
+    capacities = tmp_path / "capacities.csv"
+    capacities.write_text("sector,capacity\n" + "".join(f"{n},20\n" for n in (1, 2, 3, 4)))
+    options = {"airspace": tmp_path / "sectors.geojson", "capacities": capacities}
+    slots = solve_problem("slots", pd.concat([traffic, below]), options=options, method="fpfs")
+    delays = slots.solution.set_index("flight_id")["delay_min"]
+    # All fly at once, so each sector's capacity binds, but not for the flight under its floor.
+    assert set(traffic["flight_id"]) <= set(delays.index)
+    assert delays.max() >= 60
+    assert delays.get("below", 0) == 0

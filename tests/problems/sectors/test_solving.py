@@ -71,7 +71,12 @@ def test_the_smallest_networks(tmp_path, method, source, options, cut):
 @pytest.mark.parametrize(
     ("source", "sectors", "words", "remedy"),
     [
-        (line(0, 40, 44, 48, 90), 2, ["points b, c, d must", "--min-distance"], {"min_distance": 1}),
+        (
+            line(0, 40, 44, 48, 90),
+            2,
+            ["points b, c, d must", "--min-distance"],
+            {"min_distance": 1},
+        ),
         (
             line(0, 8, 16, 90, 150),
             3,
