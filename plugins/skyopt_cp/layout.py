@@ -1,6 +1,6 @@
 """Which bit of a domain stands for which value."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -28,9 +28,10 @@ class Layout:
         For each variable, the bits of its domain: as a list, and as a set.
     """
 
-    def __init__(self, form: blocks.NormalForm):
+    def __init__(self, form: blocks.NormalForm, poll: Callable[[], None]):
         domains, compared = form.domains, Groups()
         for variables in _compared(form):
+            poll()
             compared.join(variables)
         leader = np.array([compared.leader(v) for v in range(len(domains))], dtype=np.int64)
         owner = leader[domains.variable]
@@ -53,8 +54,8 @@ def ragged(entries: Array, offsets: IntArray) -> list[list[int]]:
 
 def adjacent(first: IntArray, second: IntArray, count: int) -> list[list[int]]:
     """For each of `count` vertices, the distinct ones that an edge joins it to."""
-    arcs = np.unique(np.concatenate([first * count + second, second * count + first]))
-    tail, head = np.divmod(arcs, count)
+    arcs = np.sort(np.concatenate([first * count + second, second * count + first]))
+    tail, head = np.divmod(arcs[np.diff(arcs, prepend=-1) > 0], count)
     return ragged(head, offsets_of(np.bincount(tail, minlength=count)))
 
 

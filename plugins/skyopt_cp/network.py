@@ -48,7 +48,7 @@ class Network:
     def __init__(self, form: NormalForm, poll: Callable[[], None]):
         count = len(form.domains)
         self.form = form
-        self.layout = Layout(form)
+        self.layout = Layout(form, poll)
         self.store = Store(count, poll)
         self.ledgers = [Ledger(level, self.store, self.layout) for level in form.objective]
         self.scopes: list[list[Sequence[int]]] = [[] for _ in range(count)]

@@ -15,6 +15,7 @@ def post(block: EqualCost, network: Network, ledger: Ledger) -> None:
     for first, second, weight in zip(
         block.first.tolist(), block.second.tolist(), weights, strict=True
     ):
+        store.poll()
         arcs.setdefault(first, []).append((second, weight))
         arcs.setdefault(second, []).append((first, weight))
         if weight < 0:

@@ -27,7 +27,7 @@ def turns(part: Part, *others: Tactic) -> Iterator[None]:
     store = part.context.network.store
     accounts = [_Account(prove(part, ordering), 1) for ordering in fitting(part.context)]
     accounts += [_Account(tactic, 1) for tactic in (*others, nest(part))]
-    accounts += [_Account(probe(part), 4), _Account(restart(part), 4), _Account(improve(part), 12)]
+    accounts += [_Account(probe(part), 4), _Account(restart(part), 4), _Account(improve(part), 4)]
     while not part.done:
         account = min(accounts, key=lambda each: each.charged)
         before = store.effort

@@ -12,7 +12,7 @@ from skyopt_cp.store import Failure
 
 # Up to this many variables are all scored at each node; more are taken a window at a time.
 _SCORED = 1500
-_WINDOW = 200
+_WINDOW = 30
 # A domain with more values than this is halved rather than tried value by value.
 _WIDE = 128
 _ALL = -1

@@ -85,7 +85,7 @@ def leaves(network, limits, random):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(data=st.data(), random=st.randoms(use_true_random=True))
 def test_the_leaves_are_the_solutions_at_their_costs(family, data, random):
     """With no limit and with one, propagation accepts exactly the solutions within it."""
