@@ -74,7 +74,7 @@ class Values:
 
     def reduced(
         self,
-        function: Callable[[Array], Array],
+        function: Callable[[Array], Any],
         axis: int | None = None,
         by: list[int] | None = None,
         groups: int | None = None,
