@@ -66,7 +66,8 @@ class _Outlines:
         boxes = _boxes(tail, head)
         piece, area = self._areas.query(boxes)
         low, high = self._between_levels(pieces, piece, self._volume[area])
-        piece, area, low, high = (column[low < high] for column in (piece, area, low, high))
+        meets = low < high
+        piece, area, low, high = piece[meets], area[meets], low[meets], high[meets]
         crossing, crossed, fraction = self._crossings(tail, head, boxes)
         pairs, count = piece * len(self._polygon) + area, len(piece)
         pair = _positions(pairs, crossing * len(self._polygon) + crossed)

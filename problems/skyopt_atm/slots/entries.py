@@ -13,7 +13,7 @@ from skyopt.files import Table
 from skyopt_atm.slots.wording import span
 from skyopt_atm.traffic.options import TrafficOptions, parse_moment
 
-FLIGHT = ("flight_id", "ECTRL ID", "flight", "callsign")
+FLIGHT = ("flight_id", "ECTRL ID", "flight")
 SECTOR = ("sector", "AUA ID", "FIR ID", "sector_id", "airspace")
 TIME = ("time", "entry_time", "entry", "timestamp")
 EXIT = ("exit_time", "exit")
@@ -80,6 +80,8 @@ def read_entries(tables: Sequence[Table], options: TrafficOptions) -> tuple[Entr
     ids, names, time_s, exit_s = map(np.concatenate, zip(*map(_columns, real), strict=True))
     if not len(ids):
         raise InputError(f"{name}: there are no flights, since no row enters a sector.")
+    is_backward = exit_s < time_s
+    exit_s = np.where(is_backward, np.nan, exit_s)
     flight, flight_ids = pd.factorize(ids, sort=True)
     sector, sector_names = pd.factorize(names, sort=True)
     listed = Entries(flight_ids, sector_names, flight, sector, time_s, exit_s)
@@ -88,6 +90,8 @@ def read_entries(tables: Sequence[Table], options: TrafficOptions) -> tuple[Entr
     warnings = []
     if pseudo := sum(map(len, tables)) - sum(map(len, real)):
         warnings.append(f"Rows left out as no airspace (TAXI_OUT, ATC_UNK and such): {pseudo:,}.")
+    if is_backward.any():
+        warnings.append(f"Exits before their entries, taken as unknown: {is_backward.sum():,}.")
     if repeats := len(listed) - len(entries):
         warnings.append(
             f"Rows not counted, since the flight was in that sector under 5 minutes before: "
@@ -111,7 +115,8 @@ def _columns(table: Table) -> tuple[Array, Array, FloatArray, FloatArray]:
     is_archive = _is_archive(table)
     time_s = table.times(*TIME, order="day-first" if is_archive else None)
     exit_s = table.times(*EXIT, default=np.nan, order="day-first" if is_archive else None)
-    table.refuse(exit_s < time_s, "is before the entry. Correct it, or leave it empty.", *EXIT)
+    if not is_archive:  # Nobody can correct a month of the archive by hand.
+        table.refuse(exit_s < time_s, "is before the entry. Correct it, or leave it empty.", *EXIT)
     return ids, names, time_s, exit_s
 
 

@@ -1,7 +1,7 @@
 """A day to regulate: entries, capacities and exempt flights."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +76,7 @@ def read_instance(inputs: Sequence[Any], options: SlotsOptions) -> Instance:
         entries, outside, warnings = _from_traffic(tables, airspace, options)
     else:
         entries, warnings = read_entries(tables, options)
+        entries = _with_idle_sectors(entries, airspace) if airspace else entries
         outside = np.zeros(0, dtype=object)
     if options.capacity_ratio is None:
         periods = read_periods(entries.sector_names, airspace.aliases if airspace else {}, options)
@@ -104,6 +105,13 @@ def _from_traffic(
         )
     ids = traffic.flights["flight_id"]
     return entries, ids[~ids.isin(entries.flight_ids)].to_numpy(object), list(traffic.warnings)
+
+
+def _with_idle_sectors(entries: Entries, airspace: Airspace) -> Entries:
+    """Capacities may name any sector of the airspace, whether flights enter it or not."""
+    entered = {airspace.aliases.get(name, name) for name in entries.sector_names}
+    idle = np.array([name for name in airspace.names if name not in entered], dtype=object)
+    return replace(entries, sector_names=np.concatenate([entries.sector_names, idle]))
 
 
 def _exempt(

@@ -59,7 +59,7 @@ class SlotsOptions(TrafficOptions):
         default="total", description="Which delay to minimise first; the other settles ties."
     )
     overload: float | Literal["auto"] = Field(
-        default=0,
+        default=0.0,
         description="Raise all capacities by this percentage; auto finds the least that works.",
     )
 

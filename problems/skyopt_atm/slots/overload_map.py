@@ -27,7 +27,9 @@ def overload_maps(instance: Instance, before: FloatArray, after: FloatArray) -> 
     airspace, names = instance.airspace, instance.entries.sector_names
     text = "Each sector's fullest window against its capacity."
     called = [airspace.aliases.get(name, name) for name in names] if airspace else []
-    if airspace is None or not set(called) & set(airspace.names):
+    if airspace is None or not {called[s] for s in np.unique(instance.entries.sector)} & set(
+        airspace.names
+    ):
         text += " For a map, give --airspace with sectors of the same names."
         return Section("Sectors by overload", text, [_bars(names, before, after)])
     lon, lat = shapely.get_coordinates(airspace.polygon).T
@@ -36,7 +38,9 @@ def overload_maps(instance: Instance, before: FloatArray, after: FloatArray) -> 
     for title, percent in (("As planned", before), ("With delays", after)):
         by_name = dict(zip(called, percent, strict=True))
         drawn = np.array([by_name.get(name, np.nan) for name in airspace.names])
-        title += f": {int((percent > 100).sum()):,} of {len(percent):,} over capacity"
+        title += (
+            f": {int((percent > 100).sum()):,} of {int((~np.isnan(percent)).sum()):,} over capacity"
+        )
         figures.append(_draw(view.figure(title, 560), view, airspace, drawn))
     text += " Where sectors lie above each other, the most loaded one shows."
     return Section("Sectors by overload", text, figures)

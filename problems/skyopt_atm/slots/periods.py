@@ -14,8 +14,8 @@ from skyopt_atm.slots.entries import SECTOR, Entries
 from skyopt_atm.slots.options import SlotsOptions
 
 _CAPACITY = ("capacity", "capacity_per_hour", "hourly_capacity", "rate")
-_START = ("start", "start_time", "from", "begin")
-_END = ("end", "end_time", "until", "to")
+_START = ("start", "start_time", "period_start", "valid_from", "from", "begin")
+_END = ("end", "end_time", "period_end", "valid_to", "valid_until", "until", "to")
 _MOST_CAPACITY = 10**6
 
 
@@ -41,15 +41,16 @@ class Periods:
 
 
 def periods_by_ratio(entries: Entries, ratio: float, options: SlotsOptions) -> Periods:
-    """One period for each sector: a share of the most entries that any 60 minutes hold."""
+    """One period for each sector with traffic: a share of the most entries in any 60 minutes."""
     minute = (entries.time_s // (60 * options.step)).astype(np.int64) * options.step
     key = np.sort(entries.sector << 32 | minute)
     busiest = np.zeros(len(entries.sector_names))
     np.maximum.at(busiest, key >> 32, np.searchsorted(key, key + 60) - np.arange(len(key)))
     # 0.8 x 35 is a little over 28 in binary.
     capacity = np.maximum(np.ceil(np.round(ratio * busiest, 6)), max(options.min_capacity, 1))
-    always = np.full(len(capacity), np.inf)
-    return Periods(np.arange(len(capacity)), -always, always, capacity)
+    sector = np.flatnonzero(busiest)
+    always = np.full(len(sector), np.inf)
+    return Periods(sector, -always, always, capacity[sector])
 
 
 def read_periods(sector_names: Array, aliases: Mapping[str, str], options: SlotsOptions) -> Periods:

@@ -39,7 +39,8 @@ class Features:
     @classmethod
     def of(cls, path: Path, features: Mapping[int, Any], named: Sequence[str]) -> Self:
         """Keys are compared without case and punctuation, and empty values count as absent."""
-        properties, spelling = {}, {}
+        properties = {}
+        spelling: dict[str, str] = {}
         for number, feature in features.items():
             given = feature.get("properties")
             given = {"id": feature.get("id")} | (given if isinstance(given, dict) else {})

@@ -15,6 +15,7 @@ from skyopt_atm.slots.verify import Evidence, Loads
 _BLUE, _RED, _GREY = PALETTE[0], PALETTE[1], "#9ca3af"
 _MOST_SECTORS = 6
 _MOST_BARS = 60
+_INSIDE_MIN = 10
 _LEGEND = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"}
 
 
@@ -75,15 +76,15 @@ def _sector(answer: Answer, sector: int, *, is_first: bool) -> Section:
     counted = floored + 60 * options.step
     rolling = _figure(f"Entries in the next {options.window} min", "entries")
     for name, shift in shifts.items():
-        _add_count(rolling, name, counted + shift - 60 * options.window, counted + shift)
+        _add_line(rolling, name, *_count(counted + shift - 60 * options.window, counted + shift))
     latest_s = (counted + shifts["with delays"]).max()
     _add_capacity(rolling, answer, sector, counted.min() - 60 * options.window, latest_s)
     figures = [rolling]
     text = "The curves count a window from every step, whichever windows the model limits."
     if (known := ~np.isnan(exit_s)).any():
-        figures.append(_figure("Flights inside", "flights"))
+        figures.append(_figure(f"Most flights inside, by {_INSIDE_MIN} min", "flights"))
         for name, shift in shifts.items():
-            _add_count(figures[1], name, (time_s + shift)[known], (exit_s + shift)[known])
+            _add_line(figures[1], name, *_peaks((time_s + shift)[known], (exit_s + shift)[known]))
     text = text if is_first else ""
     if known.any() and not known.all():
         text += f" Entries with no exit time, not shown inside: {int((~known).sum()):,}."
@@ -101,14 +102,28 @@ def _figure(title: str, unit: str) -> go.Figure:
     )
 
 
-def _add_count(figure: go.Figure, name: str, since_s: FloatArray, until_s: FloatArray) -> None:
-    """Draw how many of the intervals hold each moment."""
-    moments = np.unique(np.concatenate([since_s, until_s]))
+def _count(
+    since_s: FloatArray, until_s: FloatArray, *more: FloatArray
+) -> tuple[FloatArray, IntArray]:
+    """The ends of the intervals and any `more` moments, and how many intervals hold each."""
+    moments = np.unique(np.concatenate([since_s, until_s, *more]))
     begun, ended = (np.searchsorted(np.sort(s), moments, "right") for s in (since_s, until_s))
+    return moments, begun - ended
+
+
+def _peaks(since_s: FloatArray, until_s: FloatArray) -> tuple[FloatArray, IntArray]:
+    """The same count, as its peak in each few minutes: at a day's scale the rest is a blur."""
+    width_s = 60 * _INSIDE_MIN
+    starts = np.unique(np.append(since_s, until_s)[:, None] // width_s + [0, 1]) * width_s
+    moments, count = _count(since_s, until_s, starts)
+    return starts, np.maximum.reduceat(count, np.searchsorted(moments, starts))
+
+
+def _add_line(figure: go.Figure, name: str, moments: FloatArray, count: IntArray) -> None:
     is_planned = name == "planned"
     figure.add_scatter(
         x=1000 * moments,
-        y=begun - ended,
+        y=count,
         name=name,
         mode="lines",
         line={"shape": "hv", "color": _GREY if is_planned else _BLUE, "width": 1.3},
@@ -162,7 +177,7 @@ def _by_hour(answer: Answer) -> go.Figure:
         hoverinfo="text+y",
     )
     return go.Figure(bars).update_layout(
-        title="Delay by the hour of a flight's first planned entry",
+        title="Delay by hour of first entry",
         xaxis={"title": "UTC", "type": "date"},
         yaxis={"title": "minutes", "rangemode": "nonnegative"},
     )

@@ -11,7 +11,7 @@ from skyopt_atm.slots.timetable import NEVER, Timetable, key
 from skyopt_atm.slots.wording import counted, some_of, span
 
 _MOST_NAMED = 5
-_LONGEST_MIN = 2 * 1440
+_MOST_WINDOWS = 300
 
 
 class Stretch(NamedTuple):
@@ -32,7 +32,8 @@ def shortages(day: Timetable) -> list[Stretch]:
 def tightest(day: Timetable) -> list[Stretch]:
     """The stretch of each sector that has the fewest places to spare, the tightest first.
 
-    A stretch starts at a planned entry and grows by whole windows, whose places add up.
+    A stretch starts at a planned entry and grows by whole windows, whose places add up, for as
+    long as flights would queue.
     """
     _, distinct = np.unique(key(day.sector, day.time), return_index=True)
     sector, start = day.sector[distinct], day.time[distinct]
@@ -43,23 +44,22 @@ def tightest(day: Timetable) -> list[Stretch]:
         reach: np.sort(key(day.sector, day.time)[day.latest - day.time == reach])
         for reach in np.unique(day.max_delay).tolist()
     }
-    horizon = _LONGEST_MIN // day.options.step + max(planned)
     growing = np.arange(len(start))
-    while len(growing):
+    for _ in range(_MOST_WINDOWS):
+        if not len(growing):
+            break
         period = _period_at(day, sector[growing], end[growing])
         growing, period = growing[period >= 0], period[period >= 0]
         end[growing] = _window_end(day, period, end[growing])
         places[growing] += day.places[period]
         since, until = key(sector[growing], start[growing]), key(sector[growing], end[growing])
-        entries = np.zeros(len(growing), dtype=np.int64)
-        for reach, times in planned.items():
-            held = np.searchsorted(times, until - reach) - np.searchsorted(times, since)
-            entries += np.maximum(held, 0)
+        entries = np.sum([_between(t, since, until - reach) for reach, t in planned.items()], 0)
+        demand = np.sum([_between(t, since, until) for t in planned.values()], 0)
         tighter = (entries > 0) & (places[growing] - entries < spare[growing])
         chosen = growing[tighter]
         spare[chosen] = places[chosen] - entries[tighter]
         best[:, chosen] = end[chosen], entries[tighter], places[chosen]
-        growing = growing[end[growing] - start[growing] < horizon]
+        growing = growing[demand > places[growing]]
     order = np.lexsort((best[0] - start, spare))
     order = order[spare[order] < NEVER]
     worst = order[np.sort(np.unique(sector[order], return_index=True)[1])]
@@ -109,7 +109,9 @@ def explain(day: Timetable) -> list[str]:
     if not lines:
         lines = [
             "Counted one by one, no sector is short of places, but a flight takes one delay "
-            "through all its sectors. These have the fewest places to spare.",
+            "through all its sectors."
+            + " These have the fewest places to spare."
+            * bool(stretches),
             *(_in_words(day, each) for each in stretches[:3]),
         ]
     return lines
@@ -130,6 +132,10 @@ def _in_words(day: Timetable, stretch: Stretch) -> str:
         f"Sector {name}, {hours}: {who} must enter{times} with delays of up to "
         f"{day.options.max_delay} min, and {room}."
     )
+
+
+def _between(ordered: IntArray, since: IntArray, until: IntArray) -> IntArray:
+    return np.maximum(np.searchsorted(ordered, until) - np.searchsorted(ordered, since), 0)
 
 
 def _period_at(day: Timetable, sector: IntArray, time: IntArray) -> IntArray:

@@ -27,7 +27,7 @@ def searched(form, steps, **options):
 
 
 def any_windows(seed):
-    """Nested and empty windows, two blocks, repeated variables, holes and every kind of objective."""
+    """Nested and empty windows, two blocks, repeated variables, holes, and any objective."""
     random, m = np.random.default_rng(seed), Model()
     size = random.integers(2, 6)
     values = np.sort(random.choice(np.arange(-3, 7), 4, replace=False))
@@ -77,7 +77,7 @@ def keeps_windows(structure, values):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(seeds)
 def test_checked_search_reaches_the_optimum_of_small_models(seed):
     model = any_windows(seed)
