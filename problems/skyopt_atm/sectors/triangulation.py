@@ -1,6 +1,7 @@
 """The constrained triangulation that says which points are neighbours (the paper's section 2)."""
 
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 import pythoncdt
@@ -42,8 +43,9 @@ def triangulate(xy: FloatArray, edges: IntArray) -> Triangulation:
             pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED,
             0.0,
         )
-        mesh.insert_vertices(np.ascontiguousarray(xy).data)
-        mesh.insert_edges(np.ascontiguousarray(fixed, np.uint32).data)
+        # Arrays are buffers, but type checkers see that only from Python 3.12.
+        mesh.insert_vertices(cast(Any, np.ascontiguousarray(xy)))
+        mesh.insert_edges(cast(Any, np.ascontiguousarray(fixed, np.uint32)))
         mesh.erase_outer_triangles()
         triangles = np.array([each.vertices for each in mesh.triangles], np.int64).reshape(-1, 3)
     sides = np.column_stack([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()])
