@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ortools.sat.python import cp_model
 
-from skyopt.blocks import Level
+from skyopt.blocks import Level, MaxCost, PairCost
 from skyopt.errors import InputError, ModelError
 from skyopt.plugin import Outcome, Task
 from skyopt_cpsat.backend import CpSatOptions
@@ -58,6 +58,10 @@ def search(task: Task[CpSatOptions]) -> Outcome:
 def _solver(task: Task[CpSatOptions], work: float) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
+    costs = [cost for level in task.form.objective for cost in level.costs]
+    if any(isinstance(cost, MaxCost | PairCost) for cost in costs):
+        # Their rows are conditional, and would be left out of the linear relaxation.
+        parameters.linearization_level = 2
     if not parameters.merge_text_format(task.options.parameters):
         raise InputError(
             f"Option 'parameters' of backend 'cpsat' cannot be {task.options.parameters!r}: "
