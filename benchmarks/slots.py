@@ -6,15 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 from harness import folder, main, record
 
 import skyopt
-from skyopt.plugin import Outcome, Task, installed
-from skyopt.rewrite import lower, normalize
 from skyopt_atm.slots import Slots
+from skyopt_atm.slots.model import formulate
+from skyopt_atm.slots.timetable import timetable
 
 SKYOPT = Path(sys.executable).with_name("skyopt")
 
@@ -145,23 +144,17 @@ def one_sector(arguments):
             record(f"{what}, min", delay(found), "proved", found["status"] == "optimal")
             record(f"{what}, s", found["seconds"]["solve"])
         # The command hands every backend a start, and counts before it calls one. Not so here.
-        for capacity, wanted in ((least + 2, "plan"), (least, "plan"), (least - 1, "infeasible")):
+        for capacity in (least + 2, least, least - 1):
             parsed = Slots.Options(**options(capacity))
-            model = Slots().formulate(Slots().read([entries], parsed), parsed).model
-            seconds, outcome = unaided_cp(model)
-            met = outcome == wanted and seconds < 10
+            day = timetable(Slots().read([entries], parsed), parsed)
+            model = formulate(day, start=0 * day.max_delay).model
+            model.minimize()
+            began = time.monotonic()
+            result = skyopt.solve(model, "cp", time_limit=15, seed=arguments.seed, config=False)
+            seconds = time.monotonic() - began
+            outcome = result.status.value if result.values is None else "a plan"
+            met = outcome == ("infeasible" if capacity < least else "a plan") and seconds < 10
             record(f"sorting, capacity {capacity}, cp unaided: {outcome}, s", seconds, "< 10", met)
-
-
-def unaided_cp(model):
-    """The seconds that `cp` takes to its first plan or its proof, without a start."""
-    backend, began = installed().backend("cp"), time.monotonic()
-    form = lower(replace(normalize(model), start=None, objective=()), backend.kinds)
-    task = Task(form, backend.Options(), time_limit=20)
-    outcome = backend.solve(task)
-    is_refuted = outcome is Outcome.INFEASIBLE
-    found = "infeasible" if is_refuted else "nothing" if task.best is None else "plan"
-    return time.monotonic() - began, found
 
 
 def other_seeds(arguments):

@@ -7,8 +7,9 @@ is, then the window from ``a`` to ``b`` holds at most ``c`` members, and the oth
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from skyopt.arrays import IntArray, group_numbers, offsets_of, spread
+from skyopt.arrays import IntArray, group_numbers, offsets_of
 from skyopt.blocks import AllowedPairs, Domains, Linear, NormalForm, Sort
 
 _MOST_DISTANCES = 8
@@ -66,13 +67,13 @@ def gaps_as_windows(form: NormalForm, lists: SortedLists) -> tuple[IntArray, ...
     gaps = _Gaps(*np.hstack([np.zeros((4, 0), dtype=np.int64), *filter(None, parts)]))
     if (lists.row[gaps.early] != lists.row[gaps.late]).any():
         return None
-    count, family = group_numbers(lists.row[gaps.early], gaps.late - gaps.early)
-    if count > _MOST_DISTANCES * (lists.row.max(initial=0) + 1):
+    family = lists.row[gaps.early] * len(lists.row) + gaps.late - gaps.early
+    order = np.argsort(family, kind="stable")
+    families = np.split(order, np.flatnonzero(np.diff(family[order], prepend=-1)))[1:]
+    if len(families) > _MOST_DISTANCES * (lists.row.max(initial=0) + 1):
         return None
     windows = [np.zeros((4, 0), dtype=np.int64)]
-    order, offsets = np.argsort(family, kind="stable"), offsets_of(np.bincount(family))
-    for number in range(count):
-        ours = order[offsets[number] : offsets[number + 1]]
+    for ours in families:
         found = _windows(_Gaps(*(column[ours] for column in gaps)), lists, domains)
         if found is None:
             return None
@@ -108,26 +109,27 @@ def _of_tables(block: AllowedPairs, domains: Domains, position: IntArray) -> _Ga
     first, second = position[block.first], position[block.second]
     if min(first.min(initial=0), second.min(initial=0), block.second.min(initial=0)) < 0:
         return None
-    cell = np.flatnonzero(~block.cells)
-    table = np.searchsorted(block.offsets, cell, "right") - 1
-    ours, theirs = np.divmod(cell - block.offsets[table], domains.sizes[block.second][table])
-    ours += domains.lower[block.first][table]
-    theirs += domains.lower[block.second][table]
-    is_turned = (first > second)[table]
-    low, value = np.where(is_turned, theirs, ours), np.where(is_turned, ours, theirs)
-    table, low, value = (column[value >= low] for column in (table, low, value))
-    early = np.where(first < second, block.first, block.second)
-    late = block.first + block.second - early
-    # A slot for each table and value of its earlier variable.
-    of, place = spread(domains.sizes[early])
-    slot = (offsets_of(domains.sizes[early])[:-1] - domains.lower[early])[table] + low
-    forbidden = np.bincount(slot, minlength=len(of))
-    low = domains.lower[early][of] + place
-    high = np.maximum(low, domains.lower[late][of]) + forbidden - 1
-    if (value > high[slot]).any():
-        return None
-    gaps = (position[early][of], position[late][of], low, high)
-    return _Gaps(*(column[forbidden > 0] for column in gaps))
+    rows, columns = domains.sizes[block.first], domains.sizes[block.second]
+    count, shape = group_numbers(rows, columns, first > second)
+    found = [np.zeros((4, 0), dtype=np.int64)]
+    for table in (np.flatnonzero(shape == number) for number in range(count)):
+        height, width = rows[table[0]], columns[table[0]]
+        cells = sliding_window_view(block.cells, height * width)[block.offsets[table]]
+        allowed, early, late = cells.reshape(-1, height, width), block.first, block.second
+        if first[table[0]] > second[table[0]]:
+            allowed, early, late = allowed.swapaxes(1, 2), late, early
+        early, late = early[table, None], late[table, None]
+        low = domains.lower[early] + np.arange(allowed.shape[1])
+        # Sorting itself rules out the later variable's values below the earlier's.
+        skipped = np.maximum(low - domains.lower[late], 0)
+        forbidden = ~allowed & (np.arange(allowed.shape[2]) >= skipped[..., None])
+        length = forbidden.sum(axis=2)
+        if (forbidden & (np.arange(allowed.shape[2]) >= (skipped + length)[..., None])).any():
+            return None
+        high = domains.lower[late] + skipped + length - 1
+        gaps = np.broadcast_arrays(position[early], position[late], low, high)
+        found.append(np.stack(gaps)[:, length > 0])
+    return _Gaps(*np.hstack(found))
 
 
 def _of_rows(block: Linear, domains: Domains, position: IntArray) -> _Gaps | None:

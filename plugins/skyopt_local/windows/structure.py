@@ -1,5 +1,6 @@
 """Recognise a form as windows, a sum of costs and a largest cost."""
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -62,6 +63,7 @@ class Structure:
     peak_first: bool
 
 
+@functools.lru_cache(maxsize=1)  # The engine is asked whether it fits, and then to search.
 def recognise(form: NormalForm) -> Structure | None:
     """The structure, if it says exactly what the form does."""
     is_sorted = bool(form.blocks(Sort))

@@ -25,14 +25,14 @@ def random_day(day, seed):
     random = np.random.default_rng(seed)
     entries = []
     for flight in range(FLIGHTS):
-        minutes = random.integers(0, 25) + np.cumsum(random.integers(5, 12, random.integers(1, 4)))
+        minutes = random.integers(0, 30) + np.cumsum(random.integers(5, 12, random.integers(1, 4)))
         entries += [(f"F{flight}", str(random.choice(["A", "B"])), int(m)) for m in minutes]
     periods = []
     for sector in sorted({sector for _, sector, _ in entries}):
         edges = np.sort(random.choice(np.arange(-15, 70), 4, replace=False)).tolist()
         edges = [None if random.random() < 0.5 else edges[0], *edges[1:3], None]
         chosen = [0, *np.flatnonzero(random.random(2) < 0.8) + 1]
-        rates = random.choice([0, 3, 5, 6, 8, 9], 3, p=[0.08, 0.22, 0.2, 0.2, 0.2, 0.1])
+        rates = random.choice([0, 5, 8, 9, 12], 3, p=[0.04, 0.06, 0.2, 0.45, 0.25])
         periods += [(sector, int(rates[n]), edges[n], edges[n + 1]) for n in chosen]
     exempt = ["F0"] if random.random() < 0.3 else []
     return day(entries, periods, window=WINDOW, max_delay=DELAYS[-1], exempt=exempt)
@@ -71,6 +71,11 @@ def solutions(case, **options):
         return delay
 
     return {plan for plan in PLANS if not model.violations(values(plan))}
+
+
+def test_the_random_days_are_mostly_neither_impossible_nor_free(day):
+    sizes = [len(counted(random_day(day, seed), 5)) for seed in range(30)]
+    assert sum(size not in (0, len(PLANS) // 3, len(PLANS)) for size in sizes) >= 12
 
 
 @settings(max_examples=30)

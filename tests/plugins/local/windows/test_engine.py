@@ -63,7 +63,7 @@ def queue(times, reach, capacity, gap, *, period=None, pairs=slice(None)):
     if period:
         m.add(where(early >= period[0], minimum(early + gap, period[1]), early) <= late)
     else:
-        m.add(early + gap <= late)
+        m.add(late - early >= gap if gap % 2 else early + gap <= late)
     m.minimize(x.sum())
     return m
 
@@ -140,6 +140,7 @@ def test_other_structures_are_left_to_other_engines():
 
     assert changed(lambda m, x, ordered: None)
     assert not changed(lambda m, x, ordered: m.add(x[0] != x[1]))
+    assert not changed(lambda m, x, ordered: m.add(ordered[:2] + 1 != ordered[2:] - 1))
     assert not changed(lambda m, x, ordered: m.add(x[0] < x[1]))
     assert not changed(lambda m, x, ordered: m.add(ordered[1] != 2))
     assert not changed(lambda m, x, ordered: m.add(ordered[0] + 1 >= ordered[1]))
