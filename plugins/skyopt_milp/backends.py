@@ -35,6 +35,16 @@ class PyomoOptions(HighsOptions):
         "highs", description="Any MILP solver that Pyomo knows, such as cbc or glpk."
     )
 
+    @field_validator("solver")
+    @classmethod
+    def _is_installed(cls, solver: str) -> str:
+        name = solver.strip().lower()
+        if name != "highs":
+            from skyopt_milp.pyomo_solvers import check_installed
+
+            check_installed(name)
+        return name
+
 
 class HighsBackend(Backend[HighsOptions]):
     name = "highs"
@@ -65,10 +75,11 @@ class PyomoBackend(Backend[PyomoOptions]):
     requires = ("pyomo", "highspy")
 
     def prepare(self) -> None:
-        for module in ("skyopt_milp.driver", "skyopt_milp.pyomo_solvers"):
+        for module in ("skyopt_milp.driver", "skyopt_milp.pyomo_highs"):
             importlib.import_module(module)
 
     def solve(self, task: Task[PyomoOptions]) -> Outcome:
-        from skyopt_milp import driver, pyomo_solvers
+        from skyopt_milp import driver, pyomo_highs, pyomo_solvers
 
-        return driver.solve(task, pyomo_solvers.engine(task.options.solver))
+        interface = pyomo_highs if task.options.solver == "highs" else pyomo_solvers
+        return driver.solve(task, interface.solve)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import threading
 from dataclasses import replace
 from typing import Any
 
@@ -14,14 +16,23 @@ from skyopt.plugin import Outcome, Task
 from skyopt_milp.holding import at_floor, ruled_out, with_levels_held
 from skyopt_milp.search import Ending, Engine, Search, TooLargeError
 
+_ADVICE = "The backend 'local' takes larger models."
+_MANY_COEFFICIENTS = 200_000
+
 
 def solve(task: Task[Any], engine: Engine) -> Outcome:
     """Solve the task, or say in a warning that it is too large."""
+    driver = _Driver(task, engine)
+    # A solver that is deep in a large model overruns its time limit, and is killed.
+    alarm = threading.Timer(min(task.time_left(), threading.TIMEOUT_MAX), driver.warn_if_swamped)
+    alarm.start()
     try:
-        return _Driver(task, engine).run()
+        return driver.run()
     except TooLargeError as error:
-        task.warn(f"{error} The backend 'local' takes larger models.")
+        task.warn(f"{error} {_ADVICE}")
         return Outcome.UNPROVED
+    finally:
+        alarm.cancel()
 
 
 class _Driver:
@@ -32,6 +43,19 @@ class _Driver:
         self._form = replace(task.form, objective=())
         self._optima: list[float] = []
         self._nodes = task.work_limit
+        self._search: Search | None = None
+
+    def warn_if_swamped(self) -> None:
+        """Say so if the time has not sufficed for the first relaxation of a large model."""
+        if self._search is None:
+            self._task.warn(f"The time ran out while the linear form was being built. {_ADVICE}")
+        elif self._search.bound == -math.inf:
+            matrix = self._search.linear.matrix
+            if matrix.nnz >= _MANY_COEFFICIENTS:
+                self._task.warn(
+                    f"With {matrix.shape[0]:,} rows and {matrix.nnz:,} coefficients, the model is "
+                    f"too large for the solver to give a bound in this time. {_ADVICE}"
+                )
 
     def run(self) -> Outcome:
         task = self._task
@@ -61,14 +85,17 @@ class _Driver:
 
     def _minimize(self, form: NormalForm, number: int) -> Outcome:
         """Minimise the form's last level. An answer that only tolerances allow is ruled out."""
-        task, is_first_try = self._task, True
+        task, is_first_try, bound = self._task, True, -math.inf
         while not task.should_stop() and (self._nodes is None or self._nodes > 0):
             linear = self._linear(form)
-            search = Search(task, linear, number, self._nodes)
+            search = self._search = Search(task, linear, number, self._nodes)
             ending = _settled(linear) or self._engine(search)
             if self._nodes is not None:
                 self._nodes -= ending.nodes
             is_sound = ending.columns is None or search.found(ending.columns)
+            bound = max(bound, search.bound)
+            if search.has_met(bound) or (form.objective and self._is_at_floor(number)):
+                return Outcome.OPTIMAL
             if ending.outcome is Outcome.INFEASIBLE and task.best is not None:
                 if not is_first_try:
                     return Outcome.OPTIMAL

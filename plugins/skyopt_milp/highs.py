@@ -39,8 +39,8 @@ def solve(search: Search) -> Ending:
         count,
         matrix.shape[0],
         matrix.nnz,
-        highspy.MatrixFormat.kRowwise,
-        highspy.ObjSense.kMinimize,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
         0.0,
         search.costs,
         np.zeros(count),
@@ -98,6 +98,9 @@ def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:
         ordered[columns] = values
         return ordered
 
+    def improve(event: Any) -> None:
+        search.found(in_order(event.data_out.mip_solution))
+
     def watch(event: Any) -> None:
         search.bounded(event.data_out.mip_dual_bound)
         if task.should_stop():
@@ -107,9 +110,7 @@ def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:
         start = highspy.HighsSolution()
         start.col_value = linear.start[columns].tolist()
         highs.setSolution(start)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: search.found(in_order(event.data_out.mip_solution))
-    )
+    highs.cbMipImprovingSolution.subscribe(improve)
     highs.cbMipInterrupt.subscribe(watch)
     highs.setOptionValue("time_limit", task.time_left())
     highs.run()

@@ -25,6 +25,7 @@ from skyopt.blocks import (
     tolerance,
 )
 from skyopt.linear import LinearForm
+from skyopt_milp.search import scale_of
 
 
 def at_floor(level: Level, form: NormalForm) -> list[Constraint] | None:
@@ -72,11 +73,14 @@ def with_levels_held(linear: LinearForm, optima: list[float]) -> LinearForm:
     if not count:
         return linear
     best = np.array(optima)
-    limits = best - linear.constants[:count] + np.where(linear.whole[:count], 0.5, 1e-7)
-    limits += tolerance(100 * best)
+    costs, whole = linear.costs[:count], linear.whole[:count]
+    scales = np.array(list(map(scale_of, costs, whole)))
+    # A row that the best solution meets with no room at all is easily taken for infeasible.
+    room = np.where(whole, 0.5 * scales, 1e-5) + tolerance(100 * best) * scales
+    limits = (best - linear.constants[:count]) * scales + room
     return replace(
         linear,
-        matrix=vstack([linear.matrix, csr_array(linear.costs[:count])], format="csr"),
+        matrix=vstack([linear.matrix, csr_array(costs * scales[:, None])], format="csr"),
         lower=np.append(linear.lower, np.full(count, -np.inf)),
         upper=np.append(linear.upper, limits),
     )

@@ -1,145 +1,122 @@
-"""Hand the Pyomo model to a solver."""
+"""Solve the Pyomo model with any solver that Pyomo knows. It reports only when it ends."""
 
 from __future__ import annotations
 
 import contextlib
-import functools
 import logging
 import math
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
-from pyomo.opt import SolutionStatus, TerminationCondition, WriterFactory
+from pyomo.opt import SolutionStatus, TerminationCondition
 
 from skyopt.arrays import FloatArray
 from skyopt.errors import InputError
 from skyopt.plugin import Outcome
-from skyopt_milp import highs
 from skyopt_milp.pyomo_model import pyomo_model
-from skyopt_milp.search import Ending, Engine, Search
+from skyopt_milp.search import Ending, Search
 
 _NO_SOLUTION = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
-def engine(name: str) -> Engine:
-    """The way to run the named solver. Raises `InputError` if it cannot run here."""
-    name = name.strip().lower()
-    if name == "highs":
-        return _solve_with_highs
+def check_installed(name: str) -> None:
+    """Raise `ValueError` if the named solver cannot run here."""
     if name not in pyo.SolverFactory:
-        raise InputError(
-            f"Pyomo knows no solver {name!r}. Set pyomo.solver to highs, cbc, glpk, gurobi, cplex, "
+        raise ValueError(
+            "Pyomo knows no such solver. Choose highs, cbc, glpk, gurobi, cplex, "
             "or another that 'pyomo help --solvers' lists."
         )
     with _quiet():
         if not pyo.SolverFactory(name).available(exception_flag=False):
-            raise InputError(
-                f"Pyomo cannot find the solver {name!r}. Install it and put it on the PATH, "
-                "or leave pyomo.solver at highs."
-            )
-    return functools.partial(_solve_with, name)
+            raise ValueError("it is not installed. Put it on the PATH, or choose highs.")
 
 
-def _solve_with_highs(search: Search) -> Ending:
-    """Pyomo writes the model and HiGHS reads it.
-
-    Pyomo's own interfaces to HiGHS load more slowly, and tell nothing until the search ends.
-    """
-    solver = highs.configured(search)
-    model = pyomo_model(search)
-    if model is None:
-        return Ending(Outcome.UNPROVED)
-    with tempfile.TemporaryDirectory(prefix="skyopt-") as folder:
-        path = Path(folder, "model.lp")
-        with path.open("w") as file:
-            symbols = WriterFactory("lp").write(model, file).symbol_map.bySymbol
-        highs.check_loaded(solver.readModel(str(path)))
-    # With no costs, Pyomo adds a column of its own, which is the one without an index.
-    columns = [symbols[name].index() for name in solver.getLp().col_names_]
-    if None in columns:
-        solver.deleteCols(1, np.array([columns.index(None)], dtype=np.int32))
-        columns.remove(None)
-    del model, symbols
-    return highs.run(solver, search, np.array(columns, dtype=np.int64))
-
-
-def _solve_with(name: str, search: Search) -> Ending:
+def solve(search: Search) -> Ending:
+    """Run the solver that the options name."""
     task, began = search.task, time.monotonic()
     model = pyomo_model(search)
     if model is None:
         return Ending(Outcome.UNPROVED)
+    # Writing the model and reading the answer each take about as long as building it did.
+    seconds = max(task.time_left() - 2 * (time.monotonic() - began), 0.1)
+    if task.options.solver == "glpk" and math.isfinite(seconds):
+        seconds = max(int(seconds), 1)
+    began = time.monotonic()
+    try:
+        results, columns = _run(model, search, seconds)
+    except subprocess.TimeoutExpired:
+        return Ending(Outcome.UNPROVED)
+    is_late = time.monotonic() - began >= seconds
+    outcome = _judge(search, results, columns, is_late)
+    if outcome is Outcome.UNPROVED and is_late:
+        if columns is not None:
+            search.found(columns)
+        # It was given a little less than the limit, which is all the same why the search ends.
+        while not task.should_stop():
+            time.sleep(0.02)
+    return Ending(outcome, columns)
+
+
+def _run(model: pyo.ConcreteModel, search: Search, seconds: float) -> tuple[Any, FloatArray | None]:
+    """Pyomo's results, and the columns of the solution among them."""
+    name, parameters = search.task.options.solver, search.task.options.by_name()
     solver = pyo.SolverFactory(name)
-    parameters = task.options.by_name()
     arguments: dict[str, Any] = {"options": _options(name, search) | parameters}
     if search.linear.start is not None and getattr(solver, "warm_start_capable", bool)():
         arguments["warmstart"] = True
-    # Writing the model and reading the answer each take about as long as building it did.
-    seconds = task.time_left() - 2 * (time.monotonic() - began)
     if math.isfinite(seconds):
-        arguments["timelimit"] = max(int(seconds), 1) if name == "glpk" else max(seconds, 0.1)
-    try:
-        with _quiet():
+        arguments["timelimit"] = seconds
+    with _quiet():
+        try:
             results = solver.solve(model, load_solutions=False, **arguments)
-            columns = _columns(model, results)
-    except subprocess.TimeoutExpired:
-        return Ending(Outcome.UNPROVED)
-    except ApplicationError as error:
-        if parameters:
-            raise InputError(f"{name} failed: {error}. Check pyomo.parameters.") from None
-        raise
-    condition = results.solver.termination_condition
+        except ApplicationError as error:
+            if parameters:
+                raise InputError(f"{error}. Check the option pyomo.parameters.") from None
+            raise
+        if not len(results.solution) or results.solution(0).status == SolutionStatus.infeasible:
+            return results, None
+        model.solutions.load_from(results, default_variable_value=0)
+    return results, np.array([variable.value or 0.0 for variable in model.x.values()])
+
+
+def _judge(search: Search, results: Any, columns: FloatArray | None, is_late: bool) -> Outcome:
+    """Report the solver's bound, and say how much of its claim can be believed."""
+    options, condition = search.task.options, results.solver.termination_condition
     if condition in _NO_SOLUTION:
-        return Ending(Outcome.INFEASIBLE)
-    # A solver also says optimal within a gap, so that counts only where the gap is known to be 0.
-    is_exact = name in ("cbc", "glpk") and not any("gap" in each.lower() for each in parameters)
+        # CBC also says so when its time runs out in preprocessing.
+        return Outcome.UNPROVED if is_late else Outcome.INFEASIBLE
     bound = results.problem.lower_bound
-    if condition == TerminationCondition.optimal and columns is not None:
-        cost = float(search.costs @ columns)
-        if is_exact or (bound is not None and cost - bound <= search.gap + 1e-5):
-            return Ending(Outcome.OPTIMAL, columns)
-    if columns is not None:
-        search.found(columns)
-    if bound is not None and not is_exact:
-        search.bounded(float(bound))
-    if condition in (TerminationCondition.maxTimeLimit, TerminationCondition.feasible):
-        while task.time_left() < 2 + 2 * (time.monotonic() - began) and not task.should_stop():
-            time.sleep(0.02)
-    return Ending(Outcome.UNPROVED, columns)
+    bound = -math.inf if bound is None else float(bound)
+    if condition != TerminationCondition.optimal or columns is None:
+        search.bounded(bound - 1e-3 - 1e-5 * abs(bound))  # It may be read from a rounded log.
+        return Outcome.UNPROVED
+    # Solvers say optimal within their gap, which is known to be zero only for these two.
+    if options.solver in ("cbc", "glpk"):
+        is_closed = not any(map(_widens_gap, options.by_name()))
+    else:
+        is_closed = search.costs @ columns - bound <= search.gap + 1e-5
+    return Outcome.OPTIMAL if is_closed else Outcome.UNPROVED
+
+
+def _widens_gap(parameter: str) -> bool:
+    """Whether an option of GLPK or of CBC, which takes the start of a name too, may do that."""
+    return parameter.lower().startswith(("mipgap", "ratio", "allow", "inc", "cutoff"))
 
 
 def _options(name: str, search: Search) -> dict[str, Any]:
-    """The gap, seed, threads and work limit in the solver's own words, where those are known."""
-    task = search.task
-    match name.removeprefix("appsi_").partition("_")[0]:
-        case "cbc":
-            options = {"ratioGap": 0, "increment": 1e-7, "randomCbcSeed": task.seed or 2**31 - 1}
-            limit = "maxNodes"
-        case "glpk":
-            options, limit = {"seed": task.seed}, None
-        case "highs":
-            options = {"mip_rel_gap": 0, "random_seed": task.seed}
-            limit = "mip_max_nodes"
-        case _:
-            options, limit = {}, None
-    if search.nodes is not None and limit is None:
-        task.warn(f"The work limit is not passed to {name}. Set its own in pyomo.parameters.")
-    elif search.nodes is not None and limit is not None:
-        options[limit] = search.nodes
-    return options
-
-
-def _columns(model: pyo.ConcreteModel, results: Any) -> FloatArray | None:
-    if not len(results.solution) or results.solution(0).status == SolutionStatus.infeasible:
-        return None
-    model.solutions.load_from(results, default_variable_value=0)
-    return np.array([variable.value or 0.0 for variable in model.x.values()])
+    """The gap, seed and work limit in the solver's own words, where those are known."""
+    task, nodes = search.task, search.nodes
+    if name == "cbc":  # To CBC, a seed of 0 means the time of day.
+        options = {"ratioGap": 0, "increment": 1e-7, "randomCbcSeed": task.seed or 2**31 - 1}
+        return options if nodes is None else options | {"maxNodes": nodes}
+    if nodes is not None:
+        task.warn(f"The work limit is not passed to {name}, so only the time limit holds.")
+    return {"seed": task.seed} if name == "glpk" else {}
 
 
 @contextlib.contextmanager

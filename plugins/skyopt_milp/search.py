@@ -49,6 +49,8 @@ class Search:
         In that scale, how near the bound must come to prove a solution optimal.
     nodes
         The nodes that may be searched, if they are limited.
+    bound
+        The solver's best bound so far, in the model's own units.
     """
 
     def __init__(self, task: Task[Any], linear: LinearForm, level: int, nodes: int | None):
@@ -58,10 +60,10 @@ class Search:
         costs = linear.costs[-1] if self._has_costs else np.zeros(len(linear.largest))
         self._constant = float(linear.constants[-1]) if self._has_costs else 0.0
         self._is_whole = not self._has_costs or bool(linear.whole[-1])
-        self._scale = _scale(float(np.abs(costs).max(initial=0)), self._is_whole)
+        self._scale = scale_of(costs, self._is_whole)
         self.costs: FloatArray = costs * self._scale
         self.gap = 0.99 * self._scale if self._is_whole else 0.0
-        self._bound = -math.inf
+        self.bound = -math.inf
         self._best = () if task.best is None else task.form.cost(task.best)
 
     def found(self, columns: FloatArray) -> bool:
@@ -86,10 +88,17 @@ class Search:
     def bounded(self, bound: float) -> None:
         """Report a solver's bound on ``costs @ x``."""
         bound = bound / self._scale + self._constant
-        if self._has_costs and math.isfinite(bound) and bound > self._bound:
-            self._bound = bound
+        if self._has_costs and math.isfinite(bound) and bound > self.bound:
+            self.bound = bound
             best = self._best[self.level] if self._best else math.inf
             self.task.report_bound(min(bound, best), self.level)
+
+    def has_met(self, bound: float) -> bool:
+        """Whether the best solution is optimal at this level, given this bound on it."""
+        if not self._best:
+            return False
+        best = self._best[self.level]
+        return bool(best <= bound + (0.5 if self._is_whole else tolerance(100 * best)))
 
     def _noise(self, cost: float) -> float:
         return 0.005 if self._is_whole else 1e-7 * max(abs(cost), 1 / self._scale)
@@ -98,8 +107,9 @@ class Search:
 Engine = Callable[[Search], Ending]
 
 
-def _scale(largest: float, is_whole: bool) -> float:
+def scale_of(costs: FloatArray, is_whole: bool) -> float:
     """A power of two that brings the largest cost between a thousand (or 1) and a billion."""
+    largest = float(np.abs(costs).max(initial=0))
     if not largest:
         return 1.0
     wanted = min(max(largest, 1 if is_whole else 1e3), 1e9)

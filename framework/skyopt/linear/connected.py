@@ -25,7 +25,7 @@ def add_connected(program: Program, graph: Connected) -> None:
 
     # Whether this vertex or an earlier one has the value. It rises at the root.
     first = np.searchsorted(name, name)
-    so_far = np.cumsum(taken) - (np.cumsum(taken) - taken)[first]
+    so_far: IntArray = np.cumsum(taken) - (np.cumsum(taken) - taken)[first]
     seen = program.symbols(so_far > 0)
     rise = (node, seen, 1), (node, np.where(node > first, seen - 1, -1), -1)
     program.add(len(node), (node, seen, 1), (node, literal, -1), lower=0)

@@ -16,7 +16,7 @@ def add_equal_cost(program: Program, level: int, cost: EqualCost) -> None:
     count = len(program.domains)
     ends = np.sort([cost.first, cost.second], axis=0)
     keys, pair = np.unique(ends[0] * count + ends[1], return_inverse=True)
-    ends, weight = np.stack(np.divmod(keys, count)), np.bincount(pair, cost.weight)
+    ends, weight = np.stack(np.divmod(keys, count)), np.bincount(pair, cost.weight).astype(float)
     _charge_clashes(program, level, ends[:, weight > 0], weight[weight > 0])
     _charge_cut(program, level, ends[:, weight < 0], -weight[weight < 0])
 

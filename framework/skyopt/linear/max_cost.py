@@ -11,6 +11,7 @@ How the height is written depends on the group:
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from skyopt.linear.allowed_pairs import is_barred
 from skyopt.linear.program import Program, largest_by
 
 _MOST_STEPS = 64
+_Charge = Callable[[IntArray, FloatArray | int], None]
 
 
 class _Cells(NamedTuple):
@@ -50,16 +52,23 @@ def add_max_cost(program: Program, level: int, cost: MaxCost, form: NormalForm) 
     program.constants[level] += cost.base.sum()
     pivot = _pivots(cost)
     cells = _cells(program, cost, pivot, form)
+    # Heights stand in rows, where very small ones would be lost in a solver's tolerance.
+    unit = min(cells.height.max(initial=0), 1) or 1
+    cells = cells._replace(height=cells.height / unit)
+
+    def charge(symbols: IntArray, heights: FloatArray | int) -> None:
+        program.charge(level, symbols, unit * heights)
+
     has_pivot = pivot[cells.group] >= 0
-    _charge_by_value(program, level, cells.only(has_pivot))
+    _charge_by_value(program, charge, cells.only(has_pivot))
 
     cells = cells.only(~has_pivot)
     count, step = group_numbers(cells.group, np.maximum(cells.height, 0))
     steps = np.bincount(largest_by(step, cells.group, count).astype(int), minlength=len(cost))
     has_pairs = np.bincount(cost.group, cost.terms.second >= 0, len(cost)) > 0
     has_steps = (~has_pairs & (steps <= _MOST_STEPS))[cells.group]
-    _charge_by_step(program, level, cells.only(has_steps & (cells.height > 0)))
-    _charge_as_one(program, level, cells.only(~has_steps))
+    _charge_by_step(program, charge, cells.only(has_steps & (cells.height > 0)))
+    _charge_as_one(program, charge, cells.only(~has_steps))
 
 
 def _pivots(cost: MaxCost) -> IntArray:
@@ -88,17 +97,17 @@ def _cells(program: Program, cost: MaxCost, pivot: IntArray, form: NormalForm) -
     return cells.only(np.lexsort((cells.height, cells.ours, cells.term)))
 
 
-def _charge_by_value(program: Program, level: int, cells: _Cells) -> None:
+def _charge_by_value(program: Program, charge: _Charge, cells: _Cells) -> None:
     count, value = group_numbers(cells.group, cells.ours)
     cheapest = cells.lines()[1]
     certain = largest_by(value[cheapest], cells.height[cheapest], count)
-    program.charge(level, largest_by(value, cells.ours, count).astype(int), certain)
+    charge(largest_by(value, cells.ours, count).astype(int), certain)
     cells = cells._replace(height=np.maximum(cells.height - certain[value], 0))
-    _cap_pairs(program, cells, _heights(program, level, cells, value))
+    _cap_pairs(program, cells, _heights(program, charge, cells, value))
 
 
-def _charge_as_one(program: Program, level: int, cells: _Cells) -> None:
-    symbol = _heights(program, level, cells, cells.group)
+def _charge_as_one(program: Program, charge: _Charge, cells: _Cells) -> None:
+    symbol = _heights(program, charge, cells, cells.group)
     cheapest = cells.lines()[1]
     _, first, row = np.unique(cells.term[cheapest], return_index=True, return_inverse=True)
     least = (row, cells.ours[cheapest], cells.height[cheapest])
@@ -106,14 +115,14 @@ def _charge_as_one(program: Program, level: int, cells: _Cells) -> None:
     _cap_pairs(program, cells, symbol)
 
 
-def _heights(program: Program, level: int, cells: _Cells, owner: IntArray) -> IntArray:
+def _heights(program: Program, charge: _Charge, cells: _Cells, owner: IntArray) -> IntArray:
     """Charge a symbol for each owner that has a height; the symbol of each cell, or -1."""
     count = owner.max(initial=-1) + 1
     largest = largest_by(owner, cells.height, count)
     start = largest_by(owner, cells.height * cells.is_selected, count)
     symbol = np.full(count, -1)
     symbol[largest > 0] = program.symbols(start[largest > 0], largest[largest > 0])
-    program.charge(level, symbol, 1)
+    charge(symbol, 1)
     return symbol[owner]
 
 
@@ -138,7 +147,7 @@ def _cap_pairs(program: Program, cells: _Cells, symbol: IntArray) -> None:
     )
 
 
-def _charge_by_step(program: Program, level: int, cells: _Cells) -> None:
+def _charge_by_step(program: Program, charge: _Charge, cells: _Cells) -> None:
     cells = cells.only(np.lexsort((cells.height, cells.term)))
     count, step = group_numbers(cells.group, cells.height)
     group = largest_by(step, cells.group, count).astype(int)
@@ -146,7 +155,7 @@ def _charge_by_step(program: Program, level: int, cells: _Cells) -> None:
     start = largest_by(cells.group, cells.height * cells.is_selected, group.max(initial=0) + 1)
     reached = program.symbols(height <= start[group], integer=True)
     is_later = np.diff(group, prepend=-1) == 0
-    program.charge(level, reached, np.where(is_later, np.diff(height, prepend=0), height))
+    charge(reached, np.where(is_later, np.diff(height, prepend=0), height))
     later, row = reached[is_later], np.arange(is_later.sum())
     program.add(len(row), (row, later, 1), (row, later - 1, -1), upper=0)
 

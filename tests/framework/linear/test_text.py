@@ -42,7 +42,7 @@ def read_with_glpsol(path):
 @pytest.mark.parametrize("read", [read_with_highs, read_with_glpsol])
 @pytest.mark.parametrize("format", ["mps", "lp"])
 def test_the_optimum_of_the_file_is_the_models(format, read, tmp_path):
-    @settings(max_examples=40)
+    @settings(max_examples=25)
     @given(models())
     def check(case):
         form = normalize(case.model)

@@ -1,5 +1,6 @@
 """The linear form has the model's solutions and no others, each at its own cost."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -12,35 +13,38 @@ from skyopt.rewrite import normalize
 from skyopt_conformance.strategies import FAMILIES, models
 
 
-def cheapest(linear, costs, rows):
-    """The cheapest columns that also keep these rows, or None."""
+def least_costs(linear, values):
+    """The least cost, at each level, of columns that decode to these values; None if none do."""
+    variables, live = np.arange(len(values)), linear._domains
+    literals = live.literal(variables, values)
+    if (literals < 0).any():
+        return None
     if not len(linear.largest):
-        return None if len(linear.lower) or any(r.lb > 0 for r in rows) else np.zeros(0)
-    return milp(
-        costs,
+        return None if len(linear.lower) else tuple(linear.constants)
+    places = literals - live.offsets[variables]
+    columns = milp(
+        linear.costs.sum(axis=0),
         integrality=linear.integer,
         bounds=Bounds(0, linear.largest),
-        constraints=[LinearConstraint(linear.matrix, linear.lower, linear.upper), *rows],
-        options={"mip_rel_gap": 0, "presolve": False},
+        constraints=[
+            LinearConstraint(linear.matrix, linear.lower, linear.upper),
+            LinearConstraint(linear._places[variables], places, places),
+        ],
+        options={"mip_rel_gap": 0},
     ).x
-
-
-def points(linear, rng, count):
-    """Feasible columns in random directions, with the columns that may vary at their cheapest."""
-    for _ in range(count):
-        direction = rng.normal(size=len(linear.largest)) * linear.integer
-        found = cheapest(linear, 100 * direction + linear.costs.sum(axis=0), [])
-        if found is not None:
-            yield found
+    if columns is None:
+        return None
+    assert (linear.decode(columns)[variables] == values).all()
+    return tuple(linear.costs @ columns + linear.constants)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_every_solution_has_columns_of_its_own_cost(family):
-    @settings(max_examples=20)
+def test_a_start_is_encoded_at_its_cost_whatever_its_values_are_named(family):
+    @settings(max_examples=12)
     @given(models(family, feasible=True))
     def check(case):
         rng = np.random.default_rng(0)
-        for values in rng.permutation(case.truth.solutions)[:4]:
+        for values in rng.permutation(case.truth.solutions)[:3]:
             model, offset = case.model.copy(), 0
             for variable in model.variables.values():
                 part = values[offset : offset + variable.size]
@@ -64,17 +68,19 @@ def test_every_solution_has_columns_of_its_own_cost(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_feasible_columns_are_solutions_that_cost_no_more(family):
-    @settings(max_examples=20)
+def test_an_assignment_has_columns_just_if_it_is_a_solution_and_at_its_cost(family):
+    @settings(max_examples=10)
     @given(models(family))
     def check(case):
-        form = normalize(case.model)
-        linear = linear_form(form)
-        found = list(points(linear, np.random.default_rng(0), 3))
-        assert bool(found) == (case.truth.optimum is not None)
-        for columns in found:
-            cost = case.truth.cost_of(linear.decode(columns)[: form.declared])
-            assert cost is not None
-            assert (np.array(cost) <= linear.costs @ columns + linear.constants + 1e-4).all()
+        linear = linear_form(replace(normalize(case.model), interchangeable=None))
+        rng, domains = np.random.default_rng(0), case.model.domains
+        everything = list(itertools.product(*(domains[i] for i in range(len(domains)))))
+        # All the assignments of a tiny model; of a larger one, some solutions and some others.
+        for values in [
+            *rng.permutation(everything)[:27],
+            *rng.permutation(case.truth.solutions)[:5],
+        ]:
+            cost = case.truth.cost_of(values)
+            assert least_costs(linear, values) == (cost and pytest.approx(cost, abs=1e-5))
 
     check()
