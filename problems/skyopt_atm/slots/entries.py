@@ -1,6 +1,7 @@
 """Sector entries, and tables of them."""
 
 import datetime
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ import pandas as pd
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt.files import Table
-from skyopt_atm.slots.wording import span
+from skyopt_atm.slots.wording import some_of, span
 from skyopt_atm.traffic.options import TrafficOptions, parse_moment
 
 FLIGHT = ("flight_id", "ECTRL ID", "flight")
@@ -83,13 +84,15 @@ def read_entries(tables: Sequence[Table], options: TrafficOptions) -> tuple[Entr
     is_backward = exit_s < time_s
     exit_s = np.where(is_backward, np.nan, exit_s)
     flight, flight_ids = pd.factorize(ids, sort=True)
-    sector, sector_names = pd.factorize(names, sort=True)
+    sector, sector_names, respelled = _sectors(names)
     listed = Entries(flight_ids, sector_names, flight, sector, time_s, exit_s)
     listed = listed.take(_is_selected(listed, options))
     entries = listed.without_brief_absences()
     warnings = []
     if pseudo := sum(map(len, tables)) - sum(map(len, real)):
         warnings.append(f"Rows left out as no airspace (TAXI_OUT, ATC_UNK and such): {pseudo:,}.")
+    if respelled:
+        warnings.append(f"Sector names taken as other spellings: {some_of(respelled)}.")
     if is_backward.any():
         warnings.append(f"Exits before their entries, taken as unknown: {is_backward.sum():,}.")
     if repeats := len(listed) - len(entries):
@@ -98,6 +101,17 @@ def read_entries(tables: Sequence[Table], options: TrafficOptions) -> tuple[Entr
             f"{repeats:,}."
         )
     return entries, warnings
+
+
+def _sectors(names: Array) -> tuple[IntArray, Array, list[str]]:
+    """Number the sectors. Names that differ only as typing does go by their commonest spelling."""
+    usual: dict[str, str] = {}
+    spelled = {
+        name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        for name in pd.Series(names).value_counts().index
+    }
+    sector, distinct = pd.factorize(pd.Series(names).map(spelled).to_numpy(object), sort=True)
+    return sector, distinct, [f"{name} of {to}" for name, to in spelled.items() if name != to]
 
 
 def _is_archive(table: Table) -> bool:

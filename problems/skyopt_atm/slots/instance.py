@@ -155,6 +155,13 @@ def _doubts(entries: Entries, periods: Periods, options: SlotsOptions) -> list[s
     unlimited = entries.sector_names[np.setdiff1d(entries.sector, periods.sector)]
     if len(unlimited):
         doubts.append(f"Sectors with traffic but no capacity are unlimited: {some_of(unlimited)}.")
+    began_s = entries.time_s[np.unique(entries.flight, return_index=True)[1]]
+    lasting = np.unique(entries.flight[entries.time_s - began_s[entries.flight] > DAY_S - 3600])
+    if len(lasting):
+        doubts.append(
+            "Each of these ids spans a day or so, yet takes one delay as one flight: "
+            f"{some_of(entries.flight_ids[lasting])}. Give each day's flight its own id."
+        )
     first_s, last_s = entries.time_s.min(), entries.time_s.max()
     if not ((periods.start_s <= last_s) & (periods.end_s > first_s)).any():
         doubts.append(

@@ -9,7 +9,7 @@ from skyopt_atm.slots.casa import casa
 from skyopt_atm.slots.fpfs import first_served
 from skyopt_atm.slots.instance import Instance
 from skyopt_atm.slots.options import MOST_OVERLOAD, SlotsOptions
-from skyopt_atm.slots.overload import counting_bound, least_overload
+from skyopt_atm.slots.overload import CLOSED_ADVICE, counting_bound, least_overload
 from skyopt_atm.slots.shortage import explain, is_impossible, least_max_delay
 from skyopt_atm.slots.timetable import Timetable, timetable
 from skyopt_atm.slots.wording import counted, some_of
@@ -65,6 +65,6 @@ def _advice(day: Timetable, status: Status) -> str:
         return "Try a longer --time-limit, a longer --max-delay, or --overload auto."
     bound = counting_bound(day)
     if bound > MOST_OVERLOAD:
-        return "Raise --max-delay or shorten the closure: no overload opens a closed sector."
+        return CLOSED_ADVICE
     least = f" It takes {bound}% or more." if bound > day.overload else ""
     return f"Raise --max-delay, or let --overload auto find the least overload that works.{least}"

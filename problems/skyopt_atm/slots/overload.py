@@ -16,6 +16,8 @@ from skyopt_atm.slots.options import MOST_OVERLOAD, SlotsOptions
 from skyopt_atm.slots.shortage import explain, is_impossible
 from skyopt_atm.slots.timetable import Timetable
 
+CLOSED_ADVICE = "Raise --max-delay or shorten the closure: no overload opens a closed sector."
+
 _TRIALS_SHARE = 0.6
 """How much of the time may go on trying percentages, before the delays are minimised."""
 
@@ -35,7 +37,7 @@ def least_overload(run: Run[SlotsOptions, Instance], day: Timetable, *, search: 
     if found is None:
         day = day.relaxed(MOST_OVERLOAD)
         status = Status.INFEASIBLE if is_impossible(day) else Status.UNKNOWN
-        lines = [*explain(day), "No overload opens a closed sector. Raise --max-delay."]
+        lines = [*explain(day), CLOSED_ADVICE]
         return Plan(solution=None, status=status, explanation=lines)
     found = _narrowed(run, day, found) if search else found
     plan = Plan(

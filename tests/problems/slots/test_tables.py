@@ -96,6 +96,13 @@ def test_likely_slips_are_warned_of(read):
         assert words in warnings
 
 
+def test_spellings_of_one_sector_are_one_and_an_id_that_spans_days_is_warned_of(read):
+    instance = read(ENTRIES + "F1,a,2024-06-29T12:00Z")
+    assert instance.entries.sector_names.tolist() == ["A"]
+    assert "spellings: a of A." in instance.warnings[0]
+    assert "as one flight: F1." in instance.warnings[1]
+
+
 def test_flights_are_exempt_by_column_by_name_or_by_file(read, tmp_path):
     marked = "flight_id,sector,time,exempt\nF1,A,2024-06-28,\nF2,A,2024-06-28,yes\n"
     assert read(marked).exempt.tolist() == read(exempt="F2").exempt.tolist() == [False, True]
