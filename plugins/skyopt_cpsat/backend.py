@@ -20,7 +20,13 @@ class CpSat(Backend[CpSatOptions]):
     name = "cpsat"
     contract = 1
     summary = "OR-Tools CP-SAT: clause learning with a linear relaxation."
-    kinds = (blocks.AllDifferent, blocks.EqualCost, blocks.PairCost, blocks.MaxCost)
+    kinds = (
+        blocks.AllDifferent,
+        blocks.AllowedPairs,
+        blocks.EqualCost,
+        blocks.PairCost,
+        blocks.MaxCost,
+    )
     abilities = Ability.PROVE | Ability.BOUND | Ability.START | Ability.REPEAT | Ability.LEVELS
     Options = CpSatOptions
     requires = ("ortools",)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skyopt.arrays import FloatArray, IntArray, group_numbers, offsets_of
-from skyopt.blocks import AllDifferent, Linear, NormalForm, tolerance
+from skyopt.blocks import AllDifferent, AllowedPairs, Linear, NormalForm, tolerance
 from skyopt_cpsat.variables import UNBOUNDED, Encoding
 
 # A variable with more values than this gets an integer wherever it is used linearly.
@@ -34,13 +34,27 @@ def post(encoding: Encoding, form: NormalForm) -> None:
     """Add every constraint of the form."""
     for lists in form.blocks(AllDifferent):
         position, literal = form.domains.literals(lists.variables)
-        count, clique = group_numbers(lists.row[position], form.domains.values[literal])
-        members = encoding.booleans(literal[np.argsort(clique, kind="stable")]).tolist()
-        for begin, end in itertools.pairwise(offsets_of(np.bincount(clique, minlength=count))):
-            encoding.at_most_one(members[begin:end])
+        _exclusive(
+            encoding, group_numbers(lists.row[position], form.domains.values[literal])[1], literal
+        )
+    for tables in form.blocks(AllowedPairs):
+        # A value excludes all its forbidden partners at once; seen from both sides, as each
+        # tightens the linear relaxation in its own way.
+        table, *sides = (column[~tables.cells] for column in tables.literals(form.domains))
+        for ours, theirs in (sides, sides[::-1]):
+            group = group_numbers(table, ours)[1]
+            leader = np.unique(group, return_index=True)[1]
+            _exclusive(encoding, np.r_[group[leader], group], np.r_[ours[leader], theirs])
     for rows in form.blocks(Linear):
         _post_rows(encoding, rows)
     _name_values(encoding, form)
+
+
+def _exclusive(encoding: Encoding, group: IntArray, literal: IntArray) -> None:
+    """Let at most one literal of each group be true."""
+    members = encoding.booleans(literal[np.argsort(group, kind="stable")]).tolist()
+    for begin, end in itertools.pairwise(offsets_of(np.bincount(group))):
+        encoding.at_most_one(members[begin:end])
 
 
 def as_sums(encoding: Encoding, rows: Linear, scale: FloatArray) -> Sums:
@@ -84,9 +98,9 @@ def _post_rows(encoding: Encoding, rows: Linear) -> None:
     total = np.bincount(row, np.abs(rows.coefficient), len(rows))
     scale = np.where(fractions > 0, np.minimum(_FLOAT_SCALE, 2**58 / total), 1.0)
     sums = as_sums(encoding, rows, scale)
-    lower = (rows.lower - tolerance(rows.lower)) * scale
-    upper = (rows.upper + tolerance(rows.upper)) * scale
-    for number, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+    lows = (rows.lower - tolerance(rows.lower)) * scale
+    highs = (rows.upper + tolerance(rows.upper)) * scale
+    for number, (low, high) in enumerate(zip(lows.tolist(), highs.tolist(), strict=True)):
         least = math.ceil(low) - sums.constant[number] if low > -UNBOUNDED else -UNBOUNDED
         most = math.floor(high) - sums.constant[number] if high < UNBOUNDED else UNBOUNDED
         if least > most:

@@ -1,13 +1,24 @@
 """One level of the objective as a CP-SAT sum of whole numbers."""
 
+from collections import defaultdict
 from collections.abc import Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from skyopt.arrays import FloatArray, IntArray
-from skyopt.blocks import EqualCost, Level, Linear, MaxCost, PairCost, Tables, UnaryCost
+from skyopt.blocks import (
+    Assignment,
+    EqualCost,
+    Level,
+    Linear,
+    MaxCost,
+    NormalForm,
+    PairCost,
+    UnaryCost,
+)
 from skyopt_cpsat.constraints import as_sums
+from skyopt_cpsat.maxima import Maxima
 from skyopt_cpsat.variables import Encoding
 
 _SCALES = (1, 10, 100, 1_000, 10_000, 100_000)
@@ -28,14 +39,15 @@ class Objective:
     coefficient: list[int] = field(default_factory=list)
 
     def add(self, index: int, coefficient: int) -> None:
-        self.index.append(index)
-        self.coefficient.append(coefficient)
+        if coefficient:
+            self.index.append(index)
+            self.coefficient.append(coefficient)
 
     def scaled(self, costs: FloatArray) -> IntArray:
         return np.round(costs * self.scale).astype(np.int64)
 
 
-def post_level(encoding: Encoding, level: Level) -> Objective:
+def post_level(encoding: Encoding, form: NormalForm, level: Level) -> Objective:
     """Add the variables and constraints that measure the level."""
     objective = _choose_scale(level)
     for cost in level.costs:
@@ -49,10 +61,27 @@ def post_level(encoding: Encoding, level: Level) -> Objective:
             case EqualCost():
                 _equalities(encoding, cost, objective)
             case PairCost():
-                _maxima(encoding, MaxCost(cost, np.arange(len(cost)), cost.least()), objective)
+                _maxima(
+                    Maxima(encoding, form),
+                    MaxCost(cost, np.arange(len(cost)), cost.least()),
+                    objective,
+                )
             case MaxCost():
-                _maxima(encoding, cost, objective)
+                _maxima(Maxima(encoding, form), cost, objective)
     return objective
+
+
+def hold_level(encoding: Encoding, level: Level, objective: Objective, found: list[int]) -> None:
+    """Keep the level at its optimum, which the CP-SAT solution `found` reaches."""
+    terms = zip(objective.index, objective.coefficient, strict=True)
+    best = sum(found[index] * coefficient for index, coefficient in terms)
+    encoding.linear(objective.index, objective.coefficient, upper=best + objective.error)
+    if len(level.costs) == 1 and isinstance(unary := level.costs[0], UnaryCost):
+        # A value that alone costs more than the optimum leaves to spare can no longer be taken.
+        domains, costs = encoding.domains, unary.dense(encoding.domains)
+        extra = costs - np.minimum.reduceat(costs, domains.offsets[:-1])[domains.variable]
+        spare = extra[Assignment(domains, encoding.decode(found)).literals].sum()
+        encoding.alive &= extra <= spare + (2 * objective.error + 0.5) / objective.scale
 
 
 def _choose_scale(level: Level) -> Objective:
@@ -95,42 +124,13 @@ def _equalities(encoding: Encoding, cost: EqualCost, objective: Objective) -> No
             encoding.clause(clause)
 
 
-def _maxima(encoding: Encoding, cost: MaxCost, objective: Objective) -> None:
-    terms = Tables(
-        cost.terms.first, cost.terms.second, cost.terms.offsets, objective.scaled(cost.terms.cells)
-    )
-    base = objective.scaled(cost.base)
-    top = base.copy()
-    np.maximum.at(top, cost.group, np.maximum.reduceat(terms.cells, terms.offsets[:-1]))
-    largest = [encoding.fresh(0, height) for height in (top - base).tolist()]
-    objective.constant += float(base.sum()) / objective.scale
-    for index in largest:
-        objective.add(index, 1)
+def _maxima(maxima: Maxima, cost: MaxCost, objective: Objective) -> None:
+    tables = replace(cost.terms, cells=objective.scaled(cost.terms.cells))
+    base = objective.scaled(cost.base).tolist()
+    objective.constant += sum(base) / objective.scale
+    groups = defaultdict(list)
     for row, group in enumerate(cost.group.tolist()):
-        heights = np.maximum(
-            terms.cells[terms.offsets[row] : terms.offsets[row + 1]] - base[group], 0
-        )
-        ours = _booleans_of(encoding, terms.first[row])
-        heights = heights.reshape(len(ours), -1)
-        _at_least(encoding, largest[group], ours, heights.min(axis=1))
-        for own, line in zip(ours.tolist(), heights, strict=True):
-            if line.max() > line.min():
-                theirs = _booleans_of(encoding, terms.second[row])
-                _at_least(encoding, largest[group], theirs, line, only_if=(own,))
-
-
-def _booleans_of(encoding: Encoding, variable: int) -> IntArray:
-    return encoding.booleans(np.arange(*encoding.domains.offsets[variable : variable + 2]))
-
-
-def _at_least(
-    encoding: Encoding,
-    index: int,
-    booleans: IntArray,
-    heights: IntArray,
-    only_if: tuple[int, ...] = (),
-) -> None:
-    used = heights > 0
-    if used.any():
-        indices, weights = booleans[used].tolist(), heights[used].tolist()
-        encoding.linear([*indices, index], [*weights, -1], upper=0, only_if=only_if)
+        groups[group].append(maxima.term(tables, row, base[group]))
+    for terms in groups.values():
+        for index, coefficient in maxima.charges(terms):
+            objective.add(index, coefficient)

@@ -12,7 +12,7 @@ from skyopt.errors import InputError, ModelError
 from skyopt.plugin import Outcome, Task
 from skyopt_cpsat.backend import CpSatOptions
 from skyopt_cpsat.constraints import post
-from skyopt_cpsat.objective import Objective, post_level
+from skyopt_cpsat.objective import Objective, hold_level, post_level
 from skyopt_cpsat.variables import Encoding
 
 # A step of the work limit is this much of CP-SAT's deterministic time.
@@ -35,7 +35,7 @@ def search(task: Task[CpSatOptions]) -> Outcome:
     post(encoding, form)
     work = math.inf if task.work_limit is None else task.work_limit * _STEP
     for number, level in enumerate(form.objective or [Level(0, ())]):
-        objective = post_level(encoding, level)
+        objective = post_level(encoding, form, level)
         encoding.complete()
         start = form.start if task.best is None else task.best
         if start is not None:
@@ -47,11 +47,7 @@ def search(task: Task[CpSatOptions]) -> Outcome:
         if status != cp_model.OPTIMAL:
             return Outcome.INFEASIBLE if status == cp_model.INFEASIBLE else Outcome.UNPROVED
         work -= solver.response_proto.deterministic_time
-        if objective.index:
-            found = list(solver.response_proto.solution)
-            terms = zip(objective.index, objective.coefficient, strict=True)
-            best = sum(found[index] * coefficient for index, coefficient in terms)
-            encoding.linear(objective.index, objective.coefficient, upper=best + objective.error)
+        hold_level(encoding, level, objective, list(solver.response_proto.solution))
     return Outcome.OPTIMAL
 
 

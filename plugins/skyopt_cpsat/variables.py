@@ -22,6 +22,8 @@ class Encoding:
         self.model = cp_model.CpModel()
         self.proto = self.model.proto
         self.domains = domains
+        # The literals that an optimal solution may still take.
+        self.alive = np.ones(len(domains.values), dtype=bool)
         self._boolean = np.full(len(domains.values), -1, dtype=np.int64)
         self._integer = np.full(len(domains), -1, dtype=np.int64)
 
@@ -39,6 +41,12 @@ class Encoding:
             self.proto.constraints.add().exactly_one.literals.extend(made)
             self._link(variable)
         return self._boolean[literals]
+
+    def booleans_of(self, variable: int) -> IntArray:
+        return self.booleans(np.arange(*self.domains.offsets[variable : variable + 2]))
+
+    def alive_of(self, variable: int) -> BoolArray:
+        return self.alive[slice(*self.domains.offsets[variable : variable + 2])]
 
     def integers(self, variables: IntArray) -> IntArray:
         """The index of each variable's integer."""
