@@ -9,7 +9,7 @@ from skyopt.blocks import Cost, Linear, NormalForm, UnaryCost, tolerance
 from skyopt.errors import PluginError
 from skyopt.model.model import Model
 from skyopt.plugin import Ability, Backend, Options, Outcome, Task
-from skyopt.plugin.task import Link
+from skyopt.plugin.task import START, Link
 from skyopt.rewrite import lower, normalize
 
 
@@ -31,14 +31,11 @@ class Job:
             return Outcome.INFEASIBLE
         link.send("floors", 0, [level.floor(form) for level in form.objective])
         if form.start is not None and form.is_valid(form.start):
-            link.send("solution", form.start[: form.declared], None, 0)
+            link.send("solution", form.start[: form.declared], None, 0, START)
         if (form.domains.sizes[: form.declared] == 1).all():
             return self._settle(form, link)
-        kinds = list(self.backend.kinds)
-        if len(form.objective) < 2 or Ability.LEVELS in self.backend.abilities:
-            return self._search(self._task(lower(form, kinds), link))
-        plain = [kind for kind in kinds if not issubclass(kind, Cost)]
-        return self._level_by_level(lower(_with_unary_costs(form), plain), link)
+        job = FormJob(form, self.backend, self.options, self.seed, self.threads, self.work_limit)
+        return job.search(link)
 
     def _settle(self, form: NormalForm, link: Link) -> Outcome:
         """With no choice to make there is one assignment, valid or not."""
@@ -47,6 +44,38 @@ class Job:
             return Outcome.INFEASIBLE
         link.send("solution", values, None, 0)
         return Outcome.OPTIMAL
+
+
+@dataclass(frozen=True)
+class FormJob:
+    """A normal form, and how a backend is to solve it."""
+
+    form: NormalForm
+    backend: Backend[Any]
+    options: Options
+    seed: int
+    threads: int
+    work_limit: int | None
+
+    def run(self, link: Link) -> Outcome:
+        """Solve for another backend, which needs the auxiliary variables too."""
+        form, link.width = self.form, len(self.form.domains)
+        if form.contradictory:
+            return Outcome.INFEASIBLE
+        if (form.domains.sizes > 1).any():
+            return self.search(link)
+        if not form.is_valid(form.domains.lower):
+            return Outcome.INFEASIBLE
+        link.send("solution", form.domains.lower, None, 0)
+        return Outcome.OPTIMAL
+
+    def search(self, link: Link) -> Outcome:
+        """Lower a form that leaves some choice, and run the backend on it."""
+        form, kinds = self.form, list(self.backend.kinds)
+        if len(form.objective) < 2 or Ability.LEVELS in self.backend.abilities:
+            return self._search(self._task(lower(form, kinds), link))
+        plain = [kind for kind in kinds if not issubclass(kind, Cost)]
+        return self._level_by_level(lower(_with_unary_costs(form), plain), link)
 
     def _task(self, form: NormalForm, link: Link, level: int = 0) -> Task[Any]:
         return Task(form, self.options, self.seed, self.threads, self.work_limit, link, level)

@@ -14,7 +14,8 @@ import subprocess
 import sys
 import tempfile
 import threading
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
 
 _MOST_IDLE = 4
 
@@ -22,8 +23,14 @@ _MOST_IDLE = 4
 class Worker:
     """A process that runs jobs for the backends of one package.
 
-    Packages do not share a process because their solver libraries may clash.
+    Packages do not share a process because their solver libraries may clash. A worker
+    whose backend delegates has workers of its own, its staff, which are killed with it.
     """
+
+    living: ClassVar[set[int]] = set()
+    """The ids of the workers that this process has started and not killed."""
+    announce: ClassVar[Callable[[list[int]], None] | None] = None
+    """In a worker, tells its supervisor of each change to those."""
 
     def __init__(self, package: str):
         self.package = package
@@ -41,6 +48,9 @@ class Worker:
         self._inbox: queue.Queue[tuple[Any, ...]] = queue.Queue(16)
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._is_killed = False
+        self._staff: list[int] = []
+        self.prepared: set[str] = set()
+        self._enrol(Worker.living.add)
         for loop in (self._read, self._write):
             threading.Thread(target=loop, daemon=True).start()
 
@@ -71,19 +81,28 @@ class Worker:
         if self.creator != os.getpid():
             return  # A fork inherited this handle; the process is its parent's.
         self._is_killed = True
-        if hasattr(os, "killpg"):
-            with contextlib.suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        kill_groups([self._process.pid, *self._staff])
         self._process.kill()
+        self._enrol(Worker.living.discard)
         self._outbox.put(None)
         self._process.wait()
         self._log.close()
+
+    def _enrol(self, change: Callable[[int], None]) -> None:
+        with _roll_lock:
+            change(self._process.pid)
+            if Worker.announce:
+                Worker.announce(list(Worker.living))
 
     def _read(self) -> None:
         assert self._process.stdout
         with contextlib.suppress(Exception), self._process.stdout as pipe:
             while not self._is_killed:
-                self._deliver(pickle.load(pipe))
+                message = pickle.load(pipe)
+                if message[0] == "staff":
+                    self._staff = message[1]
+                else:
+                    self._deliver(message)
         self._deliver(("died", self._process.wait()))
 
     def _deliver(self, message: tuple[Any, ...]) -> None:
@@ -102,6 +121,14 @@ class Worker:
 
 _idle: list[Worker] = []
 _lock = threading.Lock()
+_roll_lock = threading.Lock()
+
+
+def kill_groups(leaders: Iterable[int]) -> None:
+    """End these workers and the programs that they started, where the system has groups."""
+    for leader in leaders if hasattr(os, "killpg") else ():
+        with contextlib.suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def hire(package: str) -> Worker:

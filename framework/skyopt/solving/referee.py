@@ -23,6 +23,7 @@ class Referee:
     def __init__(self, model: Model, backend: str, on_progress: Callable[[Progress], None] | None):
         self.values: IntArray | None = None
         self.objective: tuple[float, ...] | None = None
+        self.found_by: str | None = None
         self.trace: list[Progress] = []
         self._model = model
         self._backend = backend
@@ -30,11 +31,14 @@ class Referee:
         self._bounds = [-math.inf] * len(model.objective)
         self._floors = list(self._bounds)
         self._is_infeasible = False
+        self._provers: dict[int, str] = {}
 
     def fault(self, what: str) -> PluginError:
         return PluginError(f"Backend {self._backend!r} {what.rstrip('.')}.")
 
-    def solution(self, values: IntArray, claim: Sequence[float] | None, first_level: int) -> None:
+    def solution(
+        self, values: IntArray, claim: Sequence[float] | None, first_level: int, by: str = ""
+    ) -> None:
         if broken := self._model.violations(values):
             raise self.fault(f"returned an invalid solution: {'; '.join(broken[:3])}")
         cost = self._model.cost(values)
@@ -43,7 +47,7 @@ class Referee:
             raise self.fault(f"reported the objective {claim} for a solution that costs {actual}")
         if self.objective is None or precedes(cost, self.objective):
             values.flags.writeable = False
-            self.values, self.objective = values, cost
+            self.values, self.objective, self.found_by = values, cost, by or self._backend
             self._check_bounds()
 
     def floors(self, first_level: int, floors: list[float]) -> None:
@@ -51,7 +55,9 @@ class Referee:
         for level, floor in enumerate(floors, first_level):
             self._floors[level] = max(self._floors[level], floor)
 
-    def bound(self, level: int, bound: float) -> None:
+    def bound(self, level: int, bound: float, by: str = "") -> None:
+        if bound > max(self._bounds[level], self._floors[level]):
+            self._provers[level] = by or self._backend
         self._bounds[level] = max(self._bounds[level], bound)
         self._check_bounds()
 
@@ -66,6 +72,8 @@ class Referee:
             raise self.fault("claimed the optimum without reporting a solution")
         self._is_infeasible = outcome is Outcome.INFEASIBLE
         if outcome is Outcome.OPTIMAL:
+            if self.status is not Status.OPTIMAL:
+                self._provers = {0: self._backend}
             self._bounds = list(self.objective or ())
 
     @property
@@ -89,6 +97,15 @@ class Referee:
             None if bound == -math.inf else bound if level.type == "float" else round(bound)
             for bound, level in zip(shown, self._model.objective, strict=True)
         )
+
+    @property
+    def bound_by(self) -> str | None:
+        """Who proved the bound of the first open level, or else made the last proof."""
+        known = map(max, self._bounds, self._floors)
+        for level, bound in enumerate(known):
+            if self.objective is None or precedes([bound], [self.objective[level]]):
+                return self._provers.get(level)
+        return self._provers[max(self._provers)] if self._provers else None
 
     def record(self, seconds: float) -> None:
         """Add to the trace if anything has improved."""

@@ -52,6 +52,12 @@ class Result:
         For each level, a lower bound on the optimum's cost there, or `None`.
     values
         The value of every variable, flattened in the order of declaration, or `None`.
+    found_by
+        The backend that found the solution, which differs from `backend` if that one delegates;
+        ``"start"`` if the start solution was never beaten; `None` without a solution.
+    bound_by
+        The backend that proved the bound of the first level that is still open, or else the
+        last proof; `None` if the bound follows from the model's form alone.
     seconds
         The time that translation and search took.
     compile_seconds
@@ -68,6 +74,8 @@ class Result:
     objective: tuple[float, ...] | None
     bound: tuple[float | None, ...] | None
     values: IntArray | None = field(repr=False)
+    found_by: str | None = field(default=None, repr=False)
+    bound_by: str | None = field(default=None, repr=False)
     seconds: float
     compile_seconds: float = field(repr=False)
     trace: tuple[Progress, ...] = field(repr=False)

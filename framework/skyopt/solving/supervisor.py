@@ -65,6 +65,8 @@ class Supervisor:
             objective=referee.objective,
             bound=referee.bounds,
             values=referee.values,
+            found_by=referee.found_by,
+            bound_by=referee.bound_by,
             seconds=seconds,
             compile_seconds=self._compile_seconds(),
             trace=tuple(referee.trace),
@@ -116,6 +118,8 @@ class Supervisor:
             case "pause":
                 self._paused_at = content[0]
                 log.info("Compiling %s (cached for later runs)", self._name)
+            case "wait":
+                self._paused_at = content[0]
             case "warning":
                 self._warnings.append(content[0])
             case "refused":

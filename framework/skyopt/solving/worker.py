@@ -14,7 +14,8 @@ from typing import Any, BinaryIO
 
 from skyopt.errors import InputError, PluginError
 from skyopt.plugin.task import Link
-from skyopt.solving.job import Job
+from skyopt.solving import process
+from skyopt.solving.job import FormJob, Job
 
 
 def main() -> None:
@@ -31,6 +32,7 @@ def main() -> None:
             replies.write(pickle.dumps(message))
             replies.flush()
 
+    process.Worker.announce = lambda pids: send("staff", pids)
     while True:
         stop, *request = jobs.get()
         reply = _serve(Link(send, stop=stop), *request)
@@ -50,6 +52,7 @@ def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[tuple[Any, ...]]") -> N
                 stop = threading.Event()
                 jobs.put((stop, *request))
     # The supervisor is gone. Take along any solver that runs as a program of its own.
+    process.kill_groups(list(process.Worker.living))
     if hasattr(os, "killpg"):
         os.killpg(0, signal.SIGKILL)
     os._exit(1)
@@ -75,8 +78,8 @@ def _serve(
         began = time.monotonic()
         link.deadline = began + seconds
         link.send("started", began)
-        work: Job = pickle.loads(job)
-        return "done", work.run(link)
+        work: Job | FormJob | None = pickle.loads(job)  # None only prepares the backend.
+        return "done", work and work.run(link)
     except InputError as error:
         return "refused", error
     except PluginError as error:

@@ -1,0 +1,182 @@
+"""One backend has another solve a normal form: in a worker, or in the same process."""
+
+import contextlib
+import math
+import os
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import cloudpickle
+
+from skyopt.arrays import IntArray
+from skyopt.errors import InputError, PluginError
+from skyopt.plugin import Outcome, Task
+from skyopt.plugin.task import START, Findings, Link, precedes
+from skyopt.solving import process
+from skyopt.solving.job import FormJob
+from skyopt.solving.referee import disagree
+from skyopt.solving.supervisor import COMPILE_SECONDS
+
+# Half of the supervisor's grace, so that the backend that delegates can still return in time.
+_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.02
+
+
+class Delegation:
+    """Supervises a job on behalf of a task, and checks what comes back against the form."""
+
+    def __init__(
+        self,
+        task: Task[Any],
+        job: FormJob,
+        on_news: Callable[[Findings], None] | None,
+        until: Callable[[], bool],
+    ):
+        self._task, self._job, self._on_news, self._until = task, job, on_news, until
+        self._name = job.backend.name
+        self._found = Findings(Outcome.UNPROVED, None, None, (-math.inf,) * len(job.form.objective))
+        self._clock = Link()
+        self._pause = contextlib.ExitStack()
+
+    def run_here(self, seconds: float) -> Findings:
+        """Run the job in this thread."""
+        try:
+            self._job.backend.prepare()
+            deadline = time.monotonic() + min(seconds, self._task.time_left())
+            link = Link(self._handle, deadline, is_cancelled=self._is_cancelled)
+            with self._task._link.state("working"), self._pause:
+                self._handle("done", self._job.run(link))
+        except (InputError, PluginError):
+            raise
+        except Exception as error:
+            raise self._fault(f"crashed: {type(error).__name__}: {error}") from error
+        return self._found
+
+    def run_apart(self, seconds: float) -> Findings:
+        """Run the job in a worker, which is kept only if it ends the job by itself."""
+        link = self._task._link
+        ends_at = self._task.time_left() - seconds if seconds < self._task.time_left() else 0.0
+        worker = process.hire(type(self._job.backend).__module__.partition(".")[0])
+        returned = False
+        try:
+            if self._name not in worker.prepared:
+                with link.state("starting"):
+                    if not self._serve(worker, None, COMPILE_SECONDS.value):
+                        return self._found
+                worker.prepared.add(self._name)
+            seconds = max(min(seconds, self._task.time_left() - _finite(ends_at)), 0.0)
+            with link.state("working"), self._pause:
+                returned = self._serve(worker, self._job, seconds)
+            if text := worker.printed():
+                self._task.warn(f"Backend {self._name!r} printed: {text[-300:]}")
+        finally:
+            if returned:
+                process.release(worker)
+            else:
+                worker.kill()
+        return self._found
+
+    def _serve(self, worker: process.Worker, job: FormJob | None, seconds: float) -> bool:
+        """Handle messages until the worker returns (true) or must be killed (false)."""
+        try:
+            request = cloudpickle.dumps(self._job.backend), cloudpickle.dumps(job)
+        except Exception as error:
+            raise self._fault(f"cannot be sent to its process with this model: {error}") from None
+        last_resort = 1.1 * seconds + COMPILE_SECONDS.value + 10
+        paths = [str(path) for path in sys.path]
+        worker.send("job", paths, dict(os.environ), *request, seconds, last_resort)
+        self._clock.deadline, kill_at = time.monotonic() + seconds, math.inf
+        while time.monotonic() < kill_at:
+            match worker.receive(_POLL_SECONDS):
+                case ("died", status):
+                    last_words = worker.printed()[-300:]
+                    raise self._fault(f"crashed with exit status {status}. {last_words}".strip())
+                case (kind, *content):
+                    self._handle(kind, *content)
+                    if kind == "done":
+                        return True
+            if kill_at == math.inf and (self._is_cancelled() or not self._clock.time_left()):
+                worker.send("stop")
+                # A worker that is still starting has nothing to hand over.
+                kill_at = time.monotonic() + (_GRACE_SECONDS if job else 0)
+        return False
+
+    def _is_cancelled(self) -> bool:
+        return self._task.should_stop() or self._until()
+
+    def _fault(self, what: str) -> PluginError:
+        return PluginError(f"Backend {self._name!r} {what.rstrip('.')}.")
+
+    def _handle(self, kind: str, *content: Any) -> None:
+        before = self._found
+        match kind:
+            case "pause" | "wait":
+                state = "compiling" if kind == "pause" else "starting"
+                self._pause.enter_context(self._clock.state("compiling"))
+                self._pause.enter_context(self._task._link.state(state))
+                if kind == "wait":  # This job does not count as working meanwhile.
+                    self._pause.enter_context(self._task._link.state("working", -1))
+            case "resume":
+                self._pause.close()
+            case "warning":
+                self._task.warn(content[0])
+            case "refused":
+                raise content[0]
+            case "failed":
+                raise self._fault(content[0])
+            case "solution":
+                self._solution(content[0], *content[3:])
+            case "floors":
+                for level, floor in enumerate(content[1], content[0]):
+                    self._bound(level, floor, None)
+            case "bound":
+                self._bound(content[0], content[1], content[2] if content[2:] else self._name)
+            case "proved" if before.cost is not None:
+                self._bound(content[0], before.cost[content[0]], self._name)
+            case "done" if content[0] is not None:
+                self._done(content[0])
+        if self._found is not before:
+            self._check_bounds()
+            if self._on_news:
+                self._on_news(self._found)
+
+    def _solution(self, values: IntArray, by: str = "") -> None:
+        form, found = self._job.form, self._found
+        if not form.is_valid(values):
+            raise self._fault("returned an invalid solution")
+        cost = form.cost(values)
+        if found.cost is None or precedes(cost, found.cost):
+            finder = None if by == START else by or self._name
+            self._found = replace(found, values=values, cost=cost, found_by=finder)
+
+    def _bound(self, level: int, bound: float, by: str | None) -> None:
+        found = self._found
+        if bound > found.bounds[level]:
+            bounds = (*found.bounds[:level], bound, *found.bounds[level + 1 :])
+            self._found = replace(found, bounds=bounds, bound_by=by or found.bound_by)
+
+    def _done(self, outcome: Outcome) -> None:
+        found = self._found
+        if outcome is Outcome.INFEASIBLE and found.cost is not None:
+            raise self._fault("called the model infeasible, although it has a valid solution")
+        if outcome is Outcome.OPTIMAL and found.cost is None:
+            raise self._fault("claimed the optimum without reporting a solution")
+        if found.cost is not None and not precedes(found.bounds, found.cost):
+            self._found = replace(found, outcome=Outcome.OPTIMAL, bounds=found.cost)
+        elif outcome is not Outcome.UNPROVED:
+            bounds = found.cost or found.bounds
+            self._found = replace(found, outcome=outcome, bounds=bounds, bound_by=self._name)
+
+    def _check_bounds(self) -> None:
+        for bound, cost in zip(self._found.bounds, self._found.cost or (), strict=False):
+            if disagree(bound, cost):
+                if bound > cost:
+                    raise self._fault(f"reported the bound {bound}, but a solution costs {cost}")
+                return
+
+
+def _finite(seconds: float) -> float:
+    return seconds if math.isfinite(seconds) else 0.0
