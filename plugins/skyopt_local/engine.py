@@ -54,7 +54,7 @@ class Engine(Protocol):
     def searches(
         self, form: NormalForm, options: LocalOptions, seeds: Sequence[int]
     ) -> Sequence[Search]:
-        """A search for each seed. They run at once, so they share only what they never write."""
+        """At most a search a seed. They run at once, so they share only what they never write."""
 
 
 def steps_enough(form: NormalForm) -> float:

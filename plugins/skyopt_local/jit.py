@@ -1,8 +1,12 @@
 """How kernels are compiled, and how the clock is stopped meanwhile."""
 
 import contextlib
+import functools
+import hashlib
+import re
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,8 +19,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 _PLAIN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+@functools.cache
+def _fingerprint(folder: Path) -> str:
+    """A digest of the compiled sources of one engine, and of those that the engines share."""
+    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    sources = [path.read_bytes() for path in paths]
+    compiled = [text for text in sources if re.search(rb"@kernel|@inline|@routine", text)]
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:8]
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk. It cannot make arrays."""
+    # numba notices a change to a kernel's own file, but not to the functions that it calls.
+    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     try:
         return cast(F, numba.njit(cache=True, **_PLAIN)(function))
     except RuntimeError:

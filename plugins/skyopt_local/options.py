@@ -15,10 +15,10 @@ class LocalOptions(Options):
     )
     weighting: bool = Field(True, description="Tabu: raise the weight of what stays in conflict.")
     tenure_random: int = Field(
-        10, ge=1, le=10**9, description="Tabu: the random part of the tenure is below this."
+        10, ge=1, le=10**9, description="Unweighted tabu: the random tenure is below this."
     )
     tenure_share: float = Field(
-        0.6, ge=0, le=10**6, description="Tabu: the tenure added for each variable in conflict."
+        0.6, ge=0, le=10**6, description="Unweighted tabu: tenure for each variable in conflict."
     )
     stop_at_floor: bool = Field(
         False, description="Stop once the first level of the objective can go no lower."

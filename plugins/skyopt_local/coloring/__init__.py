@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skyopt.blocks import AllDifferent, DistinctCost, NormalForm, NotEqual
+from skyopt.blocks import AllDifferent, Cost, DistinctCost, NormalForm, NotEqual
 from skyopt_local.engine import Search
 from skyopt_local.options import LocalOptions
 
@@ -12,20 +12,25 @@ _MOST_CELLS = 100_000_000
 
 
 def fits(form: NormalForm, options: LocalOptions) -> bool:
-    """Whether the only rules are differences, and the only cost a count of all values in use."""
+    """Whether the only rules are differences, and any cost is a count of all values in use."""
     costs = [cost for level in form.objective for cost in level.costs]
-    if len(form.objective) != 1 or len(costs) != 1 or not isinstance(costs[0], DistinctCost):
+    if form.objective and not (
+        len(form.objective) == len(costs) == 1 and _counts_all(costs[0], form)
+    ):
         return False
     if not all(isinstance(block, NotEqual | AllDifferent) for block in form.constraints):
         return False
     count, cliques = len(form.domains), form.blocks(AllDifferent)
     pairs = sum(int((np.diff(block.offsets) ** 2).sum()) for block in cliques)
     return (
-        len(np.unique(costs[0].variables)) == count
-        and count * len(np.unique(form.domains.values)) <= _MOST_CELLS
+        count * len(np.unique(form.domains.values)) <= _MOST_CELLS
         and min(pairs, count**2) <= _MOST_CELLS
         and not any(block.broken(block.variables).any() for block in cliques)
     )
+
+
+def _counts_all(cost: Cost, form: NormalForm) -> bool:
+    return isinstance(cost, DistinctCost) and len(np.unique(cost.variables)) == len(form.domains)
 
 
 def searches(form: NormalForm, options: LocalOptions, seeds: Sequence[int]) -> Sequence[Search]:

@@ -67,7 +67,7 @@ class ColoringSearch:
             elif self._age >= self._length:
                 self._fail()
                 steps -= _SETUP_STEPS
-        return self._steps_left > 0
+        return self._steps_left > 0 and bool(self._form.objective or self._found is None)
 
     def best(self) -> Found | None:
         return self._found
@@ -93,11 +93,11 @@ class ColoringSearch:
         place[palette] = np.arange(len(palette))
         self._palette, allowed = palette, self._allowed[:, palette]
         self._attempt = moves.new_attempt(self._graph, allowed, place[color], self._chance)
-        # Where the palette matters, many short attempts do better than a few long ones.
-        growth = (
-            _GROWTH ** min(self._failures, 99) if self._is_symmetric else 1 + self._failures / 4
-        )
-        length = _FIRST_STEPS_PER_VERTEX * max(len(color), 50) * growth
+        growth = _GROWTH ** min(self._failures, 99)
+        if not self._is_symmetric and self._base is not None:
+            # Where the palette matters, many short attempts do better than a few long ones.
+            growth = (1 + self._failures) ** (self._random.random() ** 2)
+        length = _FIRST_STEPS_PER_VERTEX * len(color) * growth
         length *= _ANNEALING_STRETCH if self._options.strategy == "annealing" else 1
         self._age, self._length = 0, int(min(length, _LONGEST_ATTEMPT))
 

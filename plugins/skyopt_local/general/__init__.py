@@ -20,6 +20,7 @@ KINDS = (
     blocks.PairCost,
     blocks.UnaryCost,
 )
+_BYTES_FOR_SEARCHES = 2**31
 
 
 def fits(form: NormalForm, options: LocalOptions) -> bool:
@@ -29,6 +30,8 @@ def fits(form: NormalForm, options: LocalOptions) -> bool:
 
 
 def searches(form: NormalForm, options: LocalOptions, seeds: Sequence[int]) -> list[GeneralSearch]:
-    """A search for each seed, on one landscape."""
+    """A search for each seed on one landscape, or as many as fit in the memory set aside."""
     shared = survey(form)
-    return [GeneralSearch(shared, options, seed) for seed in seeds]
+    own_bytes = shared.landscape.links.cost.nbytes + 3 * shared.landscape.unary.nbytes
+    most = max(_BYTES_FOR_SEARCHES // own_bytes, 1)
+    return [GeneralSearch(shared, options, seed) for seed in seeds[:most]]

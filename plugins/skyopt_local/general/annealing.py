@@ -40,7 +40,7 @@ def new_furnace(tiers: int) -> Furnace:
 def anneal_pairs(
     land: Landscape, state: State, furnace: Furnace, steps: int, raised: float
 ) -> None:
-    """Take steps in a pairwise landscape, adding `raised` to broken weights after each sweep."""
+    """Take steps in a pairwise landscape, raising broken weights by this share each sweep."""
     place = furnace.cursor[0]
     for _ in range(steps):
         variable = land.movable[place]
@@ -52,7 +52,7 @@ def anneal_pairs(
         if place == len(land.movable):
             place = 0
             if raised > 0:
-                raise_weights(land, state, raised)
+                raise_weights(land, state, 0.0, raised)
     furnace.cursor[0] = place
     state.tally[0].effort += steps * len(land.variable) // len(state.choice)
 
@@ -93,7 +93,7 @@ def anneal(
         if furnace.cursor[0] == len(land.movable):
             furnace.cursor[0] = 0
             if raised > 0:
-                raise_weights(land, state, raised)
+                raise_weights(land, state, 0.0, raised)
 
 
 @inline

@@ -13,7 +13,7 @@ from skyopt_local.general.landscape import Landscape, Survey
 from skyopt_local.general.state import State
 from skyopt_local.jit import kernel
 
-_VARIABLES = 400
+_VARIABLES = 10_000
 _TRIES = 24
 _HOT = 2.5
 """A stage starts where a usual move costs this many temperatures."""
@@ -22,34 +22,48 @@ _COLD = 9.0
 _PENALTY = 1.1
 """A unit of an earlier tier starts at the price of this many usual moves."""
 _LAST_PENALTY = 0.4
-"""It ends at this share of the greatest gain, if that is more; weights do the rest."""
+"""It ends at this share of a telling gain, if that is more; weights do the rest."""
+_PENALTY_BY_HEAT = 0.7
+"""It rises less than the temperature does, so a hot stage breaks more."""
 _STIFF = 1e3
 _TIE_BREAK = 0.03
 """What a usual move of the next tier counts for."""
 
 
 class Scale(NamedTuple):
-    """The size of a small and of a usual move in one tier, and the most that one can gain."""
+    """The sizes of moves in one tier.
+
+    Attributes
+    ----------
+    small, usual
+        A small move, and one like most.
+    telling, greatest
+        Of the gains that earlier tiers forbid: the size above which half their sum lies, and the
+        largest. Neither is below `usual`.
+    """
 
     small: float
     usual: float
+    telling: float
     greatest: float
 
 
 def measure(survey: Survey, state: State, random: np.random.Generator) -> list[Scale]:
     """The scale of every tier."""
     land, tiers = survey.landscape, len(state.totals)
-    variables = random.choice(land.movable, min(len(land.movable), _VARIABLES), replace=False)
-    scales = [Scale(1.0, 1.0, 1.0)] * survey.is_constrained
+    count = min(len(land.movable), _VARIABLES if land.is_pairwise else _VARIABLES // 10)
+    variables = random.choice(land.movable, count, replace=False)
+    scales = [Scale(1.0, 1.0, 1.0, 1.0)] * survey.is_constrained
     for tier in range(len(scales), tiers):
         least, gain = np.full(len(variables), math.inf), np.zeros(len(variables))
         _try_moves(land, state, np.eye(tiers)[tier], variables, least, gain)
         sizes = least[np.isfinite(least)] if np.isfinite(least).any() else np.ones(1)
         small, usual = np.quantile(sizes, [0.1, 0.75])
         # A gain that is not taken is what the earlier tiers cost, so it is what they must outbid.
-        if tier and (gain > 1e-9).any():
-            usual = max(usual, np.median(gain[gain > 1e-9]))
-        scales.append(Scale(float(small), float(usual), max(gain.max(), usual)))
+        gains = np.sort(gain[gain > 1e-9]) if tier and (gain > 1e-9).any() else np.array([usual])
+        usual = max(usual, np.median(gains))
+        telling = gains[np.searchsorted(np.cumsum(gains), gains.sum() / 2)]
+        scales.append(Scale(small, usual, max(telling, usual), max(gains[-1], usual)))
     return scales
 
 
@@ -97,8 +111,8 @@ def coldness_range(
         if earlier in held:
             first = last = _STIFF * after.greatest
         elif earlier == 0 and is_weighted:
-            first = _PENALTY * after.usual * (heat**0.7 if rival == tier else 1)
-            last = max(first, min(_LAST_PENALTY * heat, 2) * after.greatest)
+            first = _PENALTY * after.usual * (heat**_PENALTY_BY_HEAT if rival == tier else 1)
+            last = max(first, min(_LAST_PENALTY * heat, 2) * after.telling)
         else:
             first, last = 2 * heat * after.usual, 4 * max(heat * after.usual, after.greatest)
         hot[earlier], cold[earlier] = first / unit * hot[rival], last / unit * cold[rival]

@@ -15,6 +15,7 @@ from skyopt_local.general.links import Links, build_links
 from skyopt_local.general.peaks import Peaks, build_peaks
 from skyopt_local.general.rows import Rows, as_linear, build_rows
 from skyopt_local.general.uses import Uses, build_uses
+from skyopt_local.general.views import Views, without_views
 
 
 class Landscape(NamedTuple):
@@ -25,7 +26,7 @@ class Landscape(NamedTuple):
     offsets, variable
         The literals of each variable, and the variable of each literal.
     movable
-        The variables with two values or more.
+        The variables with two values or more, but for views.
     unary
         The cost of each literal by itself, by tier.
     declared
@@ -67,6 +68,7 @@ class Survey:
     """
 
     form: NormalForm
+    views: Views
     landscape: Landscape
     is_constrained: bool
     is_all_conflicts: bool
@@ -79,7 +81,10 @@ class Survey:
 
 def survey(form: NormalForm) -> Survey:
     """Lay out a form whose blocks are all of the general engine's kinds."""
+    form, views = without_views(form)
     domains = form.domains
+    is_movable = domains.sizes > 1
+    is_movable[domains.variable[views.image]] = False
     is_constrained = bool(form.constraints) or not form.objective
     tiers: list[tuple[Block, ...]] = [form.constraints] * is_constrained
     tiers += [level.costs for level in form.objective]
@@ -98,7 +103,7 @@ def survey(form: NormalForm) -> Survey:
     landscape = Landscape(
         domains.offsets.copy(),
         domains.variable.astype(np.int32),
-        np.flatnonzero(domains.sizes > 1),
+        np.flatnonzero(is_movable),
         unary,
         links,
         rows,
@@ -110,6 +115,7 @@ def survey(form: NormalForm) -> Survey:
     only_links = not unary[0].any() and 0 not in peaks.groups["tier"] and 0 not in uses.fees["tier"]
     return Survey(
         form,
+        views,
         landscape,
         is_constrained,
         is_all_conflicts=only_links and floors[0] == constants[0],

@@ -39,7 +39,7 @@ class GeneralSearch:
         is_valid = not survey.is_constrained or state.best.totals[0] == 0
         if is_valid and self._saves != state.tally["saves"][0]:
             self._saves = state.tally["saves"][0]
-            values = survey.form.domains.values[state.best.choice]
+            values = survey.views.values(survey.form.domains, state.best.choice)
             cost = (state.best.totals + survey.constants)[int(survey.is_constrained) :]
             # Rounding the coefficients can decide a row that is within a hair of its limit.
             if not survey.has_fractions or survey.form.is_valid(values):

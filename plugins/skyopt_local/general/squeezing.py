@@ -36,7 +36,7 @@ def squeeze(
         if is_shedding:
             count = _gather_costly(land, state, memory.candidates, cheapest)
         else:
-            raise_weights(land, state, 1.0)
+            raise_weights(land, state, 1.0, 0.0)
             count = gather_troubled(land, state, memory.candidates, _MENDERS)
         literal = _best_bargain(land, state, memory, memory.candidates[:count], is_shedding)
         if literal >= 0:

@@ -18,12 +18,14 @@ _GROWTH = 4
 _SMALL_GROWTH = 1.5
 _SMALL_SHARE = 0.15
 """The most of the limit that one round of a small model takes."""
-_LAST_PROGRESS = 0.97
-"""The longest round ends here, which leaves time to merge with the other threads."""
+_RESERVE = 0.03
+"""The least share of the limit that the longest round leaves, to merge with the other threads."""
 _MINOR_SHARE = 0.1
+_WEIGHTED_TENURE = 3
+_ROAMING_TENURE = 12
 # A tabu move weighs many candidates. For so many steps of annealing, `auto` makes one of these:
 _STEPS_PER_REPAIR = 4
-_STEPS_PER_SQUEEZE = 20
+_STEPS_PER_SQUEEZE = 10
 _STEPS_PER_KICK = 60
 _STEPS_PER_TRY_AT_FLOOR = 400
 
@@ -52,7 +54,7 @@ def annealing(walker: Walker, options: LocalOptions) -> Stage:
     is_mixed = options.strategy == "auto" and walker.survey.is_all_conflicts
     rules = _rules(walker, options) if is_mixed else None
     shortest = span = Span(max(_FIRST_SWEEPS * walker.sweep, _FEWEST_STEPS))
-    stalled = 0
+    stalled, end = 0, 1.0
     while True:
         began, steps_before = walker.progress, walker.steps
         if rules is not None:
@@ -63,7 +65,7 @@ def annealing(walker: Walker, options: LocalOptions) -> Stage:
         if walker.survey.is_constrained and tiers[0] == 0:
             tiers = tiers[:1]
         if span.share is not None:
-            span = Span(span.steps, max(_LAST_PROGRESS - walker.progress, 0.01))
+            span = Span(span.steps, max(end - walker.progress, 0.01))
         # The first open tier gets most of a round, unless it did not gain from the last.
         main = tiers[min(stalled % 3, len(tiers) - 1)]
         minor = _MINOR_SHARE / max(len(tiers) - 1, 1)
@@ -73,22 +75,22 @@ def annealing(walker: Walker, options: LocalOptions) -> Stage:
         has_gained = walker.state.best.totals[tiers[0]] < before[tiers[0]]
         stalled = 0 if has_gained else stalled + 1
         pace = (walker.progress - began) / max(walker.steps - steps_before, 1)
-        span = _next_span(walker, span, shortest, pace)
+        end = 1 - max(_RESERVE, pace * shortest.steps)
+        span = _next_span(walker, span, shortest, pace, end - walker.progress)
 
 
 def _rules(walker: Walker, options: LocalOptions) -> Rules:
     return Rules(
         options.weighting,
-        options.tenure_random,
-        float(options.tenure_share),
+        _WEIGHTED_TENURE if options.weighting else options.tenure_random,
+        0.0 if options.weighting else float(options.tenure_share),
         roams=not walker.survey.is_all_conflicts,
         floor=float(walker.survey.floors[0]),
     )
 
 
-def _next_span(walker: Walker, last: Span, shortest: Span, pace: float) -> Span:
+def _next_span(walker: Walker, last: Span, shortest: Span, pace: float, left: float) -> Span:
     """A longer round. A large model ends with one that takes all the time that is left."""
-    left = _LAST_PROGRESS - walker.progress
     if left <= 0 or last.share is not None:
         return shortest
     longest = _LONGEST_SWEEPS * walker.sweep
@@ -119,20 +121,22 @@ def _squeeze(walker: Walker, steps: int) -> Stage:
 
 def _kick(walker: Walker, rules: Rules, steps: int) -> Stage:
     """Wander from the best solution, mend and merge; again and again until the steps are spent."""
+    tenure = max(rules.tenure_random, _ROAMING_TENURE)
+    roaming = rules._replace(floor=-math.inf, roams=True, tenure_random=tenure)
     while steps > 0:
         length = int(max(walker.sweep, 50) * 4 ** walker.random.uniform(-1.5, 1))
-        yield from walker.tabu(rules._replace(floor=-math.inf, roams=True), length)
+        yield from walker.tabu(roaming, length)
         yield from _mend(walker, rules, length)
         yield from _finish(walker)
         steps -= length + walker.sweep // 8 + 50
 
 
 def _mend(walker: Walker, rules: Rules, steps: int) -> Stage:
-    """Bring back to their floors the first tiers, where the best solution has them there."""
+    """Win back what the first tiers have given up."""
     first_open = min(walker.open_tiers(), default=0)
     if walker.survey.is_squeezable and first_open > 1 and rules.weighting:
         yield from walker.squeeze(walker.survey.floors[1], 4 * steps)
-    elif first_open > 0:
+    elif first_open > 0 or walker.survey.is_all_conflicts:
         yield from walker.tabu(rules, steps)
 
 
@@ -150,6 +154,6 @@ def _improve(walker: Walker, tier: int, span: Span, rules: Rules | None) -> Stag
         yield from cool(walker, tier, span, is_stiff=True)
         yield from _finish(walker)
     yield from cool(walker, tier, span, is_stiff=False)
-    if rules is not None:
+    if rules is not None and tier > 0:
         yield from _mend(walker, rules, walker.sweep // 4 + 50)
     yield from _finish(walker)

@@ -19,7 +19,7 @@ _SAMPLE = 24
 """How many variables a step takes from the conflicts if weighting, and from the broken rows."""
 _ROAMERS = 8
 _ROWS_SAMPLED = 3
-_NOISE = 200
+_NOISE = 2_000
 """Where rows or weights can trap the search, one move in so many is random."""
 
 
@@ -82,11 +82,13 @@ def tabu_search(land: Landscape, state: State, memory: Memory, rules: Rules, ste
             _meet_dead_end(land, state, memory, troubles)
         if literal < 0 or (not is_plain and below(state.chance, _NOISE if troubles else 4) == 0):
             literal = _any_move(land, state, candidates)
+        elif rules.weighting and not rules.roams and memory.least[0] > 0:
+            # The weights will open a way that does not go uphill.
+            continue
         variable = land.variable[literal]
         old = state.choice[variable]
         if literal != old:
-            share = rules.tenure_share * (min(troubles, _SAMPLE) if rules.weighting else troubles)
-            tenure = below(state.chance, rules.tenure_random) + int(share)
+            tenure = below(state.chance, rules.tenure_random) + int(rules.tenure_share * troubles)
             memory.tabu_until[old] = memory.clock[0] + tenure
             move(land, state, variable, literal)
             save_if_best(state)
@@ -102,7 +104,7 @@ def _meet_dead_end(land: Landscape, state: State, memory: Memory, troubles: int)
     memory.dead_ends[0] += _SAMPLE
     if memory.dead_ends[0] >= troubles:
         memory.dead_ends[0] = 0
-        raise_weights(land, state, 1.0)
+        raise_weights(land, state, 1.0, 0.0)
 
 
 @inline

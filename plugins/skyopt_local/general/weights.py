@@ -4,10 +4,12 @@ from skyopt_local.general.landscape import Landscape
 from skyopt_local.general.state import State
 from skyopt_local.jit import kernel, routine
 
+_HEAVIEST = 1e6
+
 
 @routine
-def raise_weights(land: Landscape, state: State, step: float) -> None:
-    """Add `step` to the weight of every conflict and every broken row."""
+def raise_weights(land: Landscape, state: State, step: float, growth: float) -> None:
+    """Add `step`, and the share `growth` of itself, to the weight of all that is broken."""
     links, tiers = land.links, len(state.totals)
     # Both variables of a conflict are listed, and each raises its own direction of the link.
     for variable in state.conflicted.members[: state.conflicted.size[0]]:
@@ -17,10 +19,12 @@ def raise_weights(land: Landscape, state: State, step: float) -> None:
         state.tally[0].effort += end - begin
         for link in range(begin, end):
             if state.taken[links.other[link]] and links.cost[link] > 0:
-                state.price[link] += step * links.cost[link]
-                state.table[0, links.other[link]] += step * links.cost[link]
+                cost = links.cost[link]
+                rise = step * cost + growth * min(state.price[link], _HEAVIEST * cost)
+                state.price[link] += rise
+                state.table[0, links.other[link]] += rise
     for row in state.rows.broken.members[: state.rows.broken.size[0]]:
-        state.rows.weight[row] += step
+        state.rows.weight[row] += step + growth * min(state.rows.weight[row], _HEAVIEST)
 
 
 @kernel

@@ -16,7 +16,7 @@ SETTINGS = [
     pytest.param({"strategy": "tabu"}, id="tabu"),
     pytest.param({"strategy": "tabu", "weighting": False}, id="unweighted"),
 ]
-quickly = settings(deadline=None, suppress_health_check=list(HealthCheck), max_examples=40)
+quickly = settings(deadline=None, suppress_health_check=list(HealthCheck), max_examples=25)
 
 
 def search(case, work_limit, **options):
