@@ -79,7 +79,10 @@ class PyomoBackend(Backend[PyomoOptions]):
             importlib.import_module(module)
 
     def solve(self, task: Task[PyomoOptions]) -> Outcome:
-        from skyopt_milp import driver, pyomo_highs, pyomo_solvers
+        from skyopt_milp import driver, pyomo_highs
 
-        interface = pyomo_highs if task.options.solver == "highs" else pyomo_solvers
-        return driver.solve(task, interface.solve)
+        if task.options.solver == "highs":
+            return driver.solve(task, pyomo_highs.solve)
+        from skyopt_milp import pyomo_solvers
+
+        return driver.solve(task, pyomo_solvers.solve)

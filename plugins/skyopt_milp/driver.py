@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from skyopt.blocks import NormalForm, tolerance
+from skyopt.blocks import EqualCost, NormalForm, tolerance
 from skyopt.errors import InputError
 from skyopt.linear import LinearForm, linear_form
 from skyopt.plugin import Outcome, Task
@@ -47,15 +47,17 @@ class _Driver:
 
     def warn_if_swamped(self) -> None:
         """Say so if the time has not sufficed for the first relaxation of a large model."""
-        if self._search is None:
+        search, form = self._search, self._task.form
+        if search is None:
             self._task.warn(f"The time ran out while the linear form was being built. {_ADVICE}")
-        elif self._search.bound == -math.inf:
-            matrix = self._search.linear.matrix
-            if matrix.nnz >= _MANY_COEFFICIENTS:
-                self._task.warn(
-                    f"With {matrix.shape[0]:,} rows and {matrix.nnz:,} coefficients, the model is "
-                    f"too large for the solver to give a bound in this time. {_ADVICE}"
-                )
+            return
+        matrix = search.linear.matrix
+        floor = form.objective[search.level].floor(form) if form.objective else 0
+        if matrix.nnz >= _MANY_COEFFICIENTS and search.bound <= floor:
+            self._task.warn(
+                f"With {matrix.shape[0]:,} rows and {matrix.nnz:,} coefficients, the model is "
+                f"too large for the solver to give a bound in this time. {_ADVICE}"
+            )
 
     def run(self) -> Outcome:
         task = self._task
@@ -63,6 +65,8 @@ class _Driver:
             return self._minimize(self._form, 0)
         for number, level in enumerate(task.form.objective):
             form = replace(self._form, objective=(*self._form.objective, level))
+            if not self._is_at_floor(number):
+                self._try_floor(number)
             if not self._is_at_floor(number):
                 outcome = self._minimize(form, number)
                 if outcome is not Outcome.OPTIMAL:
@@ -82,6 +86,25 @@ class _Driver:
         form, best = self._task.form, self._task.best
         floor = form.objective[number].floor(form)
         return best is not None and bool(form.cost(best)[number] <= floor + tolerance(floor))
+
+    def _try_floor(self, number: int) -> None:
+        """Look briefly for a solution in which no pair pays for being equal.
+
+        A solver finds one far sooner under constraints than by lowering the sum of such costs.
+        """
+        task, level = self._task, self._task.form.objective[number]
+        if self._optima or not any(
+            isinstance(cost, EqualCost) and (cost.weight > 0).all() for cost in level.costs
+        ):
+            return
+        hard = at_floor(level, task.form)
+        if hard is None or task.should_stop():
+            return
+        linear = self._linear(replace(self._form, constraints=(*self._form.constraints, *hard)))
+        search = self._search = Search(task, linear, number, nodes=1, share=0.5)
+        ending = _settled(linear) or self._engine(search)
+        if ending.columns is not None:
+            search.found(ending.columns)
 
     def _minimize(self, form: NormalForm, number: int) -> Outcome:
         """Minimise the form's last level. An answer that only tolerances allow is ruled out."""

@@ -90,7 +90,7 @@ def check_loaded(status: highspy.HighsStatus) -> None:
 def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:
     """Solve a loaded model, whose columns are these of the linear form."""
     task, linear = search.task, search.linear
-    if task.should_stop():
+    if search.should_stop():
         return Ending(Outcome.UNPROVED)
 
     def in_order(values: Any) -> Any:
@@ -103,7 +103,7 @@ def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:
 
     def watch(event: Any) -> None:
         search.bounded(event.data_out.mip_dual_bound)
-        if task.should_stop():
+        if search.should_stop():
             event.interrupt()
 
     if linear.start is not None:
@@ -112,7 +112,7 @@ def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:
         highs.setSolution(start)
     highs.cbMipImprovingSolution.subscribe(improve)
     highs.cbMipInterrupt.subscribe(watch)
-    highs.setOptionValue("time_limit", task.time_left())
+    highs.setOptionValue("time_limit", search.time_left())
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()

@@ -48,7 +48,7 @@ def pyomo_model(search: Search) -> pyo.ConcreteModel | None:
     for row, (low, high) in enumerate(
         zip(linear.lower.tolist(), linear.upper.tolist(), strict=True)
     ):
-        if row % _ROWS_BETWEEN_CHECKS == 0 and search.task.should_stop():
+        if row % _ROWS_BETWEEN_CHECKS == 0 and search.should_stop():
             return None
         entries = slice(offsets[row], offsets[row + 1])
         if entries.start < entries.stop:

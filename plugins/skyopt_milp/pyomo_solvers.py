@@ -13,14 +13,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
-from pyomo.opt import SolutionStatus, TerminationCondition
+from pyomo.opt import SolverStatus, TerminationCondition
 
 from skyopt.arrays import FloatArray
 from skyopt.errors import InputError
 from skyopt.plugin import Outcome
+from skyopt_milp.interruption import interrupting_programs
 from skyopt_milp.pyomo_model import pyomo_model
 from skyopt_milp.search import Ending, Search
 
+_USABLE = (SolverStatus.ok, SolverStatus.warning, SolverStatus.aborted)
 _NO_SOLUTION = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -43,21 +45,29 @@ def solve(search: Search) -> Ending:
     if model is None:
         return Ending(Outcome.UNPROVED)
     # Writing the model and reading the answer each take about as long as building it did.
-    seconds = max(task.time_left() - 2 * (time.monotonic() - began), 0.1)
+    seconds = max(search.time_left() - 2 * (time.monotonic() - began), 0.1)
     if task.options.solver == "glpk" and math.isfinite(seconds):
         seconds = max(int(seconds), 1)
     began = time.monotonic()
     try:
-        results, columns = _run(model, search, seconds)
+        # At the time limit it stops by itself, which loses less than Ctrl-C may.
+        with interrupting_programs(lambda: task.should_stop() and task.time_left() > 0):
+            results, columns = _run(model, search, seconds)
     except subprocess.TimeoutExpired:
         return Ending(Outcome.UNPROVED)
-    is_late = time.monotonic() - began >= seconds
+    except ApplicationError as error:
+        if task.should_stop():
+            return Ending(Outcome.UNPROVED)
+        if task.options.parameters:
+            raise InputError(f"{error}. Check the option pyomo.parameters.") from None
+        raise
+    is_late = time.monotonic() - began >= seconds or task.should_stop()
     outcome = _judge(search, results, columns, is_late)
     if outcome is Outcome.UNPROVED and is_late:
         if columns is not None:
             search.found(columns)
         # It was given a little less than the limit, which is all the same why the search ends.
-        while not task.should_stop():
+        while not search.should_stop():
             time.sleep(0.02)
     return Ending(outcome, columns)
 
@@ -72,13 +82,8 @@ def _run(model: pyo.ConcreteModel, search: Search, seconds: float) -> tuple[Any,
     if math.isfinite(seconds):
         arguments["timelimit"] = seconds
     with _quiet():
-        try:
-            results = solver.solve(model, load_solutions=False, **arguments)
-        except ApplicationError as error:
-            if parameters:
-                raise InputError(f"{error}. Check the option pyomo.parameters.") from None
-            raise
-        if not len(results.solution) or results.solution(0).status == SolutionStatus.infeasible:
+        results = solver.solve(model, load_solutions=False, **arguments)
+        if results.solver.status not in _USABLE or not len(results.solution):
             return results, None
         model.solutions.load_from(results, default_variable_value=0)
     return results, np.array([variable.value or 0.0 for variable in model.x.values()])
@@ -99,7 +104,7 @@ def _judge(search: Search, results: Any, columns: FloatArray | None, is_late: bo
     if options.solver in ("cbc", "glpk"):
         is_closed = not any(map(_widens_gap, options.by_name()))
     else:
-        is_closed = search.costs @ columns - bound <= search.gap + 1e-5
+        is_closed = float(search.costs @ columns) - bound <= search.gap + 1e-5
     return Outcome.OPTIMAL if is_closed else Outcome.UNPROVED
 
 
@@ -114,7 +119,7 @@ def _options(name: str, search: Search) -> dict[str, Any]:
     if name == "cbc":  # To CBC, a seed of 0 means the time of day.
         options = {"ratioGap": 0, "increment": 1e-7, "randomCbcSeed": task.seed or 2**31 - 1}
         return options if nodes is None else options | {"maxNodes": nodes}
-    if nodes is not None:
+    if task.work_limit is not None:
         task.warn(f"The work limit is not passed to {name}, so only the time limit holds.")
     return {"seed": task.seed} if name == "glpk" else {}
 

@@ -41,6 +41,8 @@ class TooLargeError(Exception):
 class Search:
     """Minimise ``costs @ x`` over the rows of `linear`, whose last level is the task's `level`.
 
+    With no level, any solution will do. The search may take `share` of the time that is left.
+
     Attributes
     ----------
     costs
@@ -53,9 +55,12 @@ class Search:
         The solver's best bound so far, in the model's own units.
     """
 
-    def __init__(self, task: Task[Any], linear: LinearForm, level: int, nodes: int | None):
+    def __init__(
+        self, task: Task[Any], linear: LinearForm, level: int, nodes: int | None, share: float = 1
+    ):
         self.task, self.linear, self.nodes = task, linear, nodes
         self.level = level
+        self._spared = (1 - share) * task.time_left() if math.isfinite(task.time_left()) else 0.0
         self._has_costs = len(linear.costs) > 0
         costs = linear.costs[-1] if self._has_costs else np.zeros(len(linear.largest))
         self._constant = float(linear.constants[-1]) if self._has_costs else 0.0
@@ -65,6 +70,14 @@ class Search:
         self.gap = 0.99 * self._scale if self._is_whole else 0.0
         self.bound = -math.inf
         self._best = () if task.best is None else task.form.cost(task.best)
+
+    def time_left(self) -> float:
+        """Seconds until this search must end; possibly infinite, never negative."""
+        return max(self.task.time_left() - self._spared, 0.0)
+
+    def should_stop(self) -> bool:
+        """Whether the solver should return now."""
+        return self.task.should_stop() or not self.time_left()
 
     def found(self, columns: FloatArray) -> bool:
         """Report a solution if it passes the exact check. Is it also all that the solver thinks?

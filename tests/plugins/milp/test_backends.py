@@ -1,16 +1,22 @@
 """Both backends, and Pyomo's other solvers, against enumeration and at their limits."""
 
+import contextlib
 import shutil
 import threading
+import time
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given, settings
 
 import skyopt
 from skyopt import InputError, Model, Status
+from skyopt.plugin import Outcome, Task
+from skyopt.rewrite import normalize
 from skyopt_conformance.oracle import check_result
 from skyopt_conformance.strategies import models
+from skyopt_milp.backends import PyomoBackend, PyomoOptions
 
 
 def program(solver, executable):
@@ -114,3 +120,31 @@ def test_a_solver_that_is_not_installed_is_refused():
     name = next(name for name in ("scip", "ipopt", "baron") if not shutil.which(name))
     with pytest.raises(InputError, match=f"'{name}'.* not installed"):
         solve(knapsacks(), "pyomo", {"solver": name})
+
+
+@pytest.mark.parametrize(("backend", "options"), PROGRAMS)
+def test_an_interruption_ends_a_program_and_keeps_the_start(backend, options):
+    stop = threading.Event()
+    task = Task(normalize(knapsacks()), PyomoOptions(**options))
+    task.should_stop = stop.is_set
+    earlier = psutil.Process().children()
+
+    def interrupt():
+        while not running(earlier):
+            time.sleep(0.01)
+        stop.set()
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    assert PyomoBackend().solve(task) is Outcome.UNPROVED
+    assert task.best is not None
+    assert not running(earlier)
+
+
+def running(earlier):
+    """The names of the programs that are solving a model file."""
+    names = []
+    for child in set(psutil.Process().children()) - set(earlier):
+        with contextlib.suppress(psutil.Error):
+            if any(word.endswith(".lp") for word in child.cmdline()):
+                names.append(child.name())
+    return names

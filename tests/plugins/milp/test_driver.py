@@ -85,3 +85,15 @@ def test_a_level_at_its_floor_is_held_by_constraints_and_not_by_its_costs(values
 def test_a_solver_that_denies_a_known_solution_proves_nothing():
     answer = solved(clashes_then_sum(4), lambda search: Ending(Outcome.INFEASIBLE))
     assert answer == (Outcome.UNPROVED, (6, 0))
+
+
+def test_pairs_that_pay_are_first_tried_as_constraints():
+    forms = []
+
+    def engine(search):
+        forms.append(search.linear)
+        return highs.solve(search)
+
+    assert solved(clashes_then_sum(4), engine) == (Outcome.OPTIMAL, (0, 6))
+    assert [len(linear.costs) for linear in forms] == [0, 1]
+    assert all(linear.integer.all() for linear in forms)
