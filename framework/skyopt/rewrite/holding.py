@@ -157,7 +157,7 @@ def _windows(hold: Hold, block: blocks.WindowCapacity, _: BoolArray) -> Iterator
     room = block.capacity - (end - begin)
     # Events that can come before a window's end, less those that must come before its start.
     reach = before(free, domains.lower)[1] - before(free, domains.upper)[0]
-    tight = (reach > room) & (reach > 0)
+    tight = ((reach > room) & (reach > 0)) | (block.capacity < 0)
     yield blocks.WindowCapacity(
         Variables(variable[free]),
         block.shift[free],

@@ -1,0 +1,75 @@
+"""Who works when, on how many cores: by the size of the model and the time there is."""
+
+import enum
+from dataclasses import dataclass
+
+from skyopt.blocks import NormalForm
+from skyopt_hybrid.relaxation import is_informative
+
+SMALL_LITERALS = 1500
+"""Up to here, a proof is likely, and worth every core."""
+# A proof is out of reach beyond this many literals, and this many for each second.
+_MIDDLE_LITERALS, _LITERALS_A_SECOND = 20_000, 1000
+_SIMPLEX_LITERALS = 10_000
+_SCOUTING_SHARE, _SCOUTING_SECONDS = 0.08, 3.0
+
+
+class Role(enum.Enum):
+    SEARCH = enum.auto()
+    PROVE = enum.auto()
+    BOUND = enum.auto()
+    POLISH = enum.auto()
+
+
+@dataclass(frozen=True)
+class Turn:
+    """Work that lasts until a share of the time has passed; `rank` picks among the provers."""
+
+    role: Role
+    until: float
+    threads: int = 1
+    rank: int = 0
+
+
+Lane = list[Turn]
+
+
+def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
+    """Sequences of turns that run side by side, on `threads` cores together."""
+    literals = len(form.domains.values)
+    is_large = literals > max(_MIDDLE_LITERALS, _LITERALS_A_SECOND * seconds)
+    wants_bound = literals > _SIMPLEX_LITERALS and is_informative(form)
+    scout = min(_SCOUTING_SHARE, _SCOUTING_SECONDS / max(seconds, 1e-9))
+    search, prove = Role.SEARCH, Role.PROVE
+    if is_large and not wants_bound:
+        return [[Turn(search, 1, threads)]]
+    if threads == 1:
+        if is_large:
+            return [[Turn(search, 0.9), Turn(Role.BOUND, 1), Turn(Role.POLISH, 1)]]
+        if literals <= SMALL_LITERALS:
+            proofs = [Turn(prove, 0.65), Turn(prove, 0.85, rank=1)]
+        else:
+            proofs = [Turn(Role.BOUND, 0.15)] * wants_bound + [Turn(prove, 0.4)]
+        return [[Turn(search, scout), *proofs, Turn(search, 1)]]
+    if is_large:
+        return [[Turn(search, 1, threads - 1)], [Turn(Role.BOUND, 0.9), Turn(Role.POLISH, 1)]]
+    theirs = threads // 2
+    ours = threads - theirs
+    if literals <= SMALL_LITERALS:
+        others = [Turn(prove, 0.5, ours, rank=1), Turn(prove, 0.7, ours, rank=2)]
+        return [
+            [Turn(search, scout, ours), *others, Turn(search, 1, ours)],
+            [Turn(prove, 1, theirs), Turn(Role.POLISH, 1, theirs)],
+        ]
+    proofs = [Turn(prove, 0.55, theirs), Turn(prove, 0.85, theirs, rank=1)]
+    return [
+        [Turn(search, scout, ours), Turn(search, 1, ours)],
+        [Turn(Role.BOUND, 0.2)] * wants_bound + [*proofs, Turn(Role.POLISH, 1, theirs)],
+    ]
+
+
+def in_sequence(form: NormalForm, threads: int) -> list[Lane]:
+    """One turn after another, for a work limit: the clock then decides nothing."""
+    is_large = len(form.domains.values) > _MIDDLE_LITERALS
+    last = [Turn(Role.BOUND, 1)] * is_informative(form) if is_large else [Turn(Role.PROVE, 1)]
+    return [[Turn(Role.SEARCH, 1, threads), *last]]
