@@ -60,8 +60,17 @@ def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
         ]
         display.update(line, figures="  ".join(parts))
 
+    announced: set[str] = set()
+
+    def show_phase(phase: str) -> None:
+        display.update(line, description=phase)
+        # In a log there is no live line, and a first run would seem to hang.
+        if not console.is_terminal and phase.startswith("Compiling") and phase not in announced:
+            announced.add(phase)
+            print(phase, file=sys.stderr)
+
     logger = logging.getLogger("skyopt")
-    handler, level = _Phases(lambda phase: display.update(line, description=phase)), logger.level
+    handler, level = _Phases(show_phase), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

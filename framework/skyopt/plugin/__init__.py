@@ -5,13 +5,14 @@ from skyopt.plugin.discovery import Registry, installed
 from skyopt.plugin.hooks import CONTRACT, hookimpl
 from skyopt.plugin.options import Options
 from skyopt.plugin.problem import Example, Formulation, Generator, Plan, Problem, Verdict
-from skyopt.plugin.task import Task, precedes
+from skyopt.plugin.task import Findings, Task, precedes
 
 __all__ = [
     "CONTRACT",
     "Ability",
     "Backend",
     "Example",
+    "Findings",
     "Formulation",
     "Generator",
     "Options",
