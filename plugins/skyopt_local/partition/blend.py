@@ -12,14 +12,14 @@ from skyopt_local.partition.groups import components
 from skyopt_local.partition.layout import Costs, Layout, pairs_of
 
 
-def blend(layout: Layout, ours: IntArray, theirs: IntArray) -> IntArray:
-    """A valid partition that costs no more than either. Ties go to `theirs`."""
+def blend(layout: Layout, ours: IntArray, theirs: IntArray, slack: float = 0.0) -> IntArray:
+    """A valid partition with each piece of `theirs` that costs at most `slack` more than ours."""
     costs = layout.rules.costs
     if layout.is_symmetric:
         theirs = _renamed(theirs, ours, costs.own.shape[1])
     piece = components(costs.own.shape[1], ours, theirs)
     saving = np.bincount(piece, part_costs(costs, ours) - part_costs(costs, theirs))
-    return np.where(saving[piece[ours]] >= 0, theirs, ours)
+    return np.where(saving[piece[ours]] >= -slack, theirs, ours)
 
 
 def part_costs(costs: Costs, part: IntArray) -> FloatArray:

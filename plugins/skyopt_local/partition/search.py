@@ -1,6 +1,7 @@
 """One thread's search: anneal everything, then again and again some neighbouring parts.
 
-Each run ends in a partition of its own, which is blended into the best one.
+Each run ends in a partition of its own. That is blended into the current one, which may get a
+little worse by it, and the current one into the best.
 """
 
 import sys
@@ -22,11 +23,15 @@ from skyopt_local.partition.state import BROKEN, COST, RECORD, evaluate
 _HOTTEST = (0.35, 0.7)
 _COLD = 0.13
 """Temperatures, in usual costs. A run begins at one from the range."""
+_USUAL_PART = 10
+"""Parts of more groups than this take more heat to move."""
 _BROKEN_SHARES = (0.3, 0.01)
 """Weights settle where a row is broken this often, at the beginning of a run and at its end."""
 _WEIGHT_STEP, _CLOSING_STEP = 0.03, 0.15
 _MOST_WEIGHT = 1e6
 _SWAPS = 0.5
+_RESTARTS = 0.5
+"""Where there are few parts, this share of runs begins anew: a long border hardly ever melts."""
 _MELTED, _CLOSING = 0.1, 0.9
 _STAGES = 50
 _FIRST_PERIODS, _MOST_PERIODS = 100, 10**7
@@ -34,6 +39,8 @@ _REGION_PERIODS = (150, 1500)
 _REGION_PARTS = (10, 36)
 _WHOLE_SHARE = 0.05
 """Runs over everything, each four times the last, begin until this much of the limit is spent."""
+_SLACK = 1.0
+"""A run's piece may cost about this much more than the one it replaces, early in the search."""
 _STEPS_PER_CHUNK = 200_000
 
 
@@ -70,6 +77,7 @@ class PartitionSearch:
         self._periods = _FIRST_PERIODS
         self._run: _Run | None = None
         self._best: IntArray | None = None
+        self._current = start
         self._found: Found | None = None
         self._cost = np.inf
         lines = len(rules.sequences.before) + 4 * len(rules.stretches.weight)
@@ -89,14 +97,14 @@ class PartitionSearch:
             run, share = self._run, self._run.share(progress)
             if share >= _MELTED and not run.is_melted:
                 # What the run began with would hide a worse result that has better pieces.
-                self._harvest(self._cost)
+                self._harvest()
                 s.sums[RECORD], run.is_melted = np.inf, True
             stage = max(run.length // _STAGES, min(run.length // 10, 2000), 1)
             batch = min(steps, run.length - run.done, stage)
             anneal(self._layout.rules, s, run.region, self._heat(run, share), self._rng, batch)
             run.done += batch
             steps -= batch
-        self._harvest(self._cost)
+        self._harvest()
         return True
 
     def best(self) -> Found | None:
@@ -133,17 +141,22 @@ class PartitionSearch:
 
     def _next_run(self, progress: float, longest: int) -> _Run:
         s, layout, rng = self._state, self._layout, self._choices
-        self._harvest(np.inf)
-        hottest = _between(rng, *_HOTTEST)
+        if s.sums[RECORD] < np.inf:
+            slack = _SLACK * self._scale * (1 - progress) * rng.exponential()
+            self._adopt(s.best.copy(), slack)
+        largeness = np.clip(np.sqrt(len(s.best) / len(s.pieces) / _USUAL_PART), 1, 2)
+        hottest = _between(rng, _HOTTEST[0], _HOTTEST[1] * largeness)
         if self._best is None or (progress < _WHOLE_SHARE and self._periods < _MOST_PERIODS):
             chosen, periods = np.ones(len(s.pieces), bool), self._periods
             if longest == sys.maxsize:
                 self._periods = min(periods * (2 if self._best is None else 4), _MOST_PERIODS)
             part = s.part[:-1].copy()
         else:
-            count, part = round(_between(rng, *_REGION_PARTS)), self._best
+            count, part = round(_between(rng, *_REGION_PARTS)), self._current
             chosen = neighbouring_parts(layout, part, count, rng)
             periods = round(_between(rng, *_REGION_PERIODS))
+            if chosen.all() and rng.random() < _RESTARTS:
+                part = grown(layout, rng)
         go_to(layout.rules, s, part)
         s.best[:], s.weight[:], s.sums[RECORD] = part, self._first_weight, np.inf
         region = region_of(layout, part, chosen, self._least_weight)
@@ -151,13 +164,15 @@ class PartitionSearch:
         length = min(periods * region.period, max(longest, 1))
         return _Run(region, hottest, length, progress, latest)
 
-    def _harvest(self, below: float) -> None:
-        if self._state.sums[RECORD] < below - 1e-9 * self._scale:
+    def _harvest(self) -> None:
+        if self._state.sums[RECORD] < self._cost - 1e-9 * self._scale:
             self._adopt(self._state.best.copy())
 
-    def _adopt(self, part: IntArray) -> None:
+    def _adopt(self, part: IntArray, slack: float = 0.0) -> None:
+        """Blend a valid partition into the current one, and that into the best."""
         layout = self._layout
-        part = part if self._best is None else blend(layout, self._best, part)
+        self._current = part if self._best is None else blend(layout, self._current, part, slack)
+        part = part if self._best is None else blend(layout, self._best, self._current)
         values = layout.values[part[layout.group]]
         if self._keeps_loads(values):
             cost = float(part_costs(layout.rules.costs, part).sum())

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -110,7 +111,8 @@ def _name(given: Any, record: _Record) -> str:
         given = int(given)
     if not isinstance(given, str | int | float | np.integer) or not str(given).strip():
         raise InputError(f"{record.where}: {given!r:.40} is no id. Write a text or a number.")
-    return str(given).strip()
+    # As tables are read, so that a solution's names match.
+    return unicodedata.normalize("NFC", str(given).strip()).encode(errors="replace").decode()
 
 
 def _places(points: list[_Record]) -> tuple[np.ndarray, Chart | None]:

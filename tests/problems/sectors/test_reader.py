@@ -19,9 +19,10 @@ TEXT = json.dumps(line(0, 30, 60)).replace('"a"', '"é"')
         TEXT.encode("utf-16"),
         TEXT.encode("cp1252"),
         gzip.compress(TEXT.encode()),
+        TEXT.replace("é", "e\u0301").encode(),
         TEXT.replace('"points"', '"Points "').replace('"x"', '"X"').replace("30", '"30"').encode(),
     ],
-    ids=["mark", "utf-16", "code page", "gzip", "loose keys and quoted numbers"],
+    ids=["mark", "utf-16", "code page", "gzip", "accent apart", "loose keys and quoted numbers"],
 )
 def test_a_file_is_recognised_however_it_was_saved(tmp_path, data):
     (tmp_path / "network.dat").write_bytes(data)

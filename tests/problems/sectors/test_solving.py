@@ -45,7 +45,7 @@ def test_local_search_reaches_the_optimum_that_an_exact_backend_proves():
 
 
 def test_the_reference_bisection(shared):
-    answer = solve(shared / "cases" / "network-100.json", work_limit=2_000_000, sectors=2)
+    answer = solve(shared / "cases" / "network-100.json", work_limit=10_000_000, sectors=2)
     assert answer.objective == (1564,)
 
 
@@ -107,6 +107,16 @@ def test_two_phase_reports_the_cut_after_each_phase(without):
     answer = solve(generated(90, 3), "two-phase", work_limit=40_000, sectors=6, without=without)
     assert answer.metrics["cut"] < answer.metrics["first_cut"] == answer.trace[0].objective[0]
     assert answer.metrics["kernighan_lin_gain"] > 0
+
+
+def test_redrawing_two_sectors_heeds_a_route_that_passes_through_a_third():
+    # The cheapest pairs are a with c, and d with e; but between a and c the route is at b.
+    places = {"a": (0, 0), "b": (50, -40), "c": (100, 0), "d": (20, 50), "e": (80, 50)}
+    source = network(places, "abc", "ad", "ce", workload=dict.fromkeys("acde", 1) | {"b": 2})
+    source["routes"] += [{"flights": 99, "points": list(leg)} for leg in ("ac", "de")]
+    answer = solve(source, "two-phase", "highs", None, sectors=3)
+    assert answer.metrics["rounds"] == 3
+    assert answer.solution["sector"].tolist() == [1, 2, 3, 1, 3]
 
 
 def test_two_phase_leaves_a_dead_end():

@@ -153,6 +153,20 @@ def test_a_blend_takes_the_better_half_of_each_whatever_the_parts_are_called():
     assert blend(lay_out(normalize(model)), ours, theirs).tolist() == [0, 0, 1, 1, 2, 2, 3, 3]
 
 
+def test_a_blend_takes_a_dearer_piece_only_within_its_slack():
+    ours, theirs = np.array([0, 0, 1, 1, 2, 2, 3, 3]), np.array([0, 1, 1, 1, 2, 2, 3, 3])
+    layout = lay_out(normalize(two_chains()))
+    assert blend(layout, ours, theirs, slack=3.9).tolist() == ours.tolist()
+    assert blend(layout, ours, theirs, slack=4).tolist() == theirs.tolist()
+
+
+def test_a_bin_that_nothing_can_fill_gives_no_solution():
+    for weights, bins in (([0, 0], [1]), ([1, 1], [7])):
+        m = Model()
+        m.add(bin_load(m.variable("x", 0, 1, shape=2), weights, bins=bins, lower=1, upper=1))
+        assert solved(m, 1000, checked=True) is None
+
+
 def test_an_offer_is_blended_with_the_start():
     model = two_chains()
     model.start_from(model.variables["x"], [0, 0, 1, 1, 2, 3, 3, 3])
