@@ -14,7 +14,7 @@ _SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 def stream(seed: int) -> Stream:
     """A new generator, padded so that those of two threads never share a cache line."""
-    return np.random.SeedSequence(seed).generate_state(16, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -16,7 +16,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without numba's runtime a function cannot make arrays, but neither does it count references to
 # each array of a named tuple on every call, which costs more than a move does.
-_PLAIN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_compiler: Any = functools.partial(
+    cast(Any, numba.njit), nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
+)
 
 
 @functools.cache
@@ -33,20 +35,20 @@ def kernel(function: F) -> F:
     # numba notices a change to a kernel's own file, but not to the functions that it calls.
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     try:
-        return cast(F, numba.njit(cache=True, **_PLAIN)(function))
+        return cast(F, _compiler(cache=True)(function))
     except RuntimeError:
         # Neither the package's folder nor the user's cache folder can be written.
-        return cast(F, numba.njit(**_PLAIN)(function))
+        return cast(F, _compiler(function))
 
 
 def inline(function: F) -> F:
     """Compile a function that only kernels call, into each of its callers."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_PLAIN)(function))
+    return cast(F, _compiler(forceinline=True, no_cpython_wrapper=True)(function))
 
 
 def routine(function: F) -> F:
     """Compile a function that only kernels call, and that is too long to copy into each."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_PLAIN)(function))
+    return cast(F, _compiler(no_cpython_wrapper=True)(function))
 
 
 class CompilerWatch(event.Listener):

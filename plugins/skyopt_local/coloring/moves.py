@@ -87,10 +87,10 @@ def _recolor(graph: Graph, attempt: Attempt, vertex: int, color: int) -> None:
         if attempt.color[neighbour] == old:
             tally.conflicts -= 1
             if table[neighbour, old] == 0:
-                exclude(attempt.conflicted, neighbour)
+                exclude(attempt.conflicted, graph.neighbours[edge])
         elif attempt.color[neighbour] == new:
             tally.conflicts += 1
-            include(attempt.conflicted, neighbour)
+            include(attempt.conflicted, graph.neighbours[edge])
     if table[vertex, new]:
         include(attempt.conflicted, vertex)
     else:

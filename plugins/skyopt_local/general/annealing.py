@@ -61,7 +61,7 @@ def anneal_pairs(
 def _draw_from_table(land: Landscape, state: State, coldness: FloatArray, variable: int) -> int:
     old = np.uint32(state.choice[variable])
     slack = _SLACKS[below(state.chance, len(_SLACKS))]
-    chosen, options = old, 1
+    chosen, options = state.choice[variable], 1
     for literal in range(np.uint32(land.offsets[variable]), np.uint32(land.offsets[variable + 1])):
         cost = 0.0
         for tier in range(len(coldness)):
@@ -70,7 +70,7 @@ def _draw_from_table(land: Landscape, state: State, coldness: FloatArray, variab
             options += 1
             if below(state.chance, options) == 0:
                 chosen = literal
-    return np.int64(chosen)  # type: ignore[return-value]
+    return chosen
 
 
 @kernel

@@ -57,7 +57,7 @@ def _join_parts(
         for literal in (ours[variable], theirs[variable]):
             end = links.offsets[literal * tiers + (tiers if is_exact else 1)]
             for other in links.other[links.offsets[literal * tiers] : end]:
-                owner = np.int64(land.variable[other])
+                owner = land.variable[other]
                 if (ours[owner] == other) != (theirs[owner] == other):
                     _join(parent, variable, owner)
             for term in range(rows.offsets[literal], rows.offsets[literal + 1]):

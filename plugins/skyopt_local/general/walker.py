@@ -20,7 +20,7 @@ from skyopt_local.general.weights import relax_weights
 Stage = Iterator[None]
 
 _CHUNK_EFFORT = 4_000_000
-_FIRST_STEPS = 16
+_FEWEST_STEPS = 16
 _WIDE_DOMAIN = 64
 _SMALL_MODEL = 2_000
 
@@ -46,7 +46,7 @@ class Walker:
         self.is_small = self.sweep < _SMALL_MODEL
         self.tiers = len(self.land.unary)
         self.allowance, self.progress, self.steps = 0, 0.0, 0
-        self.chunk = _FIRST_STEPS
+        self.chunk = _FEWEST_STEPS
         self.rival: Array | None = None
         self._furnace = new_furnace(self.tiers)
         self._memory = new_memory(self.land)
@@ -75,11 +75,12 @@ class Walker:
         while steps > 0:
             while self.allowance <= 0 or self._spent > 4 * _CHUNK_EFFORT:
                 yield
-            pace = self._paces.get(kind, _FIRST_STEPS)
+            pace = self._paces.get(kind, 1)
             asked, before = min(steps, self.allowance, pace), int(self.state.tally["effort"][0])
             taken = run(asked)
             effort = int(self.state.tally["effort"][0]) - before + 4 * asked
-            self.chunk = self._paces[kind] = min(_CHUNK_EFFORT * asked // effort + 1, 8 * pace)
+            self._paces[kind] = min(_CHUNK_EFFORT * asked // effort + 1, 8 * pace)
+            self.chunk = max(self._paces[kind], _FEWEST_STEPS)
             is_over = taken is not None and taken < asked
             taken = max(asked if taken is None else taken, 1)
             steps = 0 if is_over else steps - taken
@@ -110,6 +111,8 @@ class Walker:
     def descend(self, sweeps: int = 3) -> Stage:
         """Take the moves that are better, or as good, by the tiers in their order."""
         self.relax(0.0)
+        # The weights leave rounding errors in tier 0, which would outweigh the last tiers.
+        load(self.land, self.state, self.state.choice.copy())
         self.state.tally["herding"] = 0.0
         coldness = 1e9 ** np.minimum(np.arange(self.tiers, 0, -1), 20.0)
         return self.anneal(coldness, sweeps * self.sweep)
