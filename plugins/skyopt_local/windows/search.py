@@ -26,8 +26,8 @@ from skyopt_local.windows.structure import Structure
 _FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 60, 20_000, 5
 _SLICES = 100
 """A round changes its climate this often at least."""
-_LAST_ROUND_ENDS = 0.93
-"""The rest of the limit is for the overloads that it leaves."""
+_FIRST_ANNEALING_SHARE, _ANNEALING_SHARE = 0.7, 0.93
+"""Of the limit that is left. The rest is for the overloads that remain, many in a short round."""
 _SQUEEZING_ENDS = 0.75
 """The rest of the limit is for the sum, under the least largest cost that was found."""
 _LEAST_SHARE = 0.1
@@ -134,7 +134,8 @@ class PriceSearch:
         """Anneal for so many sweeps, or faster if the limit is near; then repair and polish."""
         state, began = self._state, self._progress
         ends = ends if began < ends - _LEAST_SHARE else 1.0
-        allowed = (ends - began) * _LAST_ROUND_ENDS
+        allowed = ends - began
+        allowed *= _FIRST_ANNEALING_SHARE if sweeps == _FIRST_SWEEPS else _ANNEALING_SHARE
         length = sweeps * self._sweep
         steps = max(min(length // _SLICES, self.chunk), 1)
         state.fine[:] = 0
