@@ -69,7 +69,7 @@ def _draw_from_table(land: Landscape, state: State, coldness: FloatArray, variab
         if (cost < slack) & (literal != old):
             options += 1
             if below(state.chance, options) == 0:
-                chosen = literal
+                chosen = np.int64(literal)
     return chosen
 
 
