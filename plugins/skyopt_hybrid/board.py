@@ -10,8 +10,7 @@ from typing import Any
 from skyopt.arrays import IntArray
 from skyopt.blocks import NormalForm
 from skyopt.errors import InputError, PluginError
-from skyopt.plugin import Backend, Outcome, Task, precedes
-from skyopt.plugin.task import Findings
+from skyopt.plugin import Backend, Findings, Outcome, Task, precedes
 
 
 class Board:
@@ -71,7 +70,7 @@ class Board:
             yield
         except (InputError, PluginError) as error:
             self.failed.add(backend.name)
-            self.task.warn(f"The search went on without {backend.name!r}. {error}")
+            self.task.warn(f"The search went on without {backend.name!r}. {error!s:.300}")
 
     def side_by_side(self, lanes: Sequence[Callable[[], None]]) -> None:
         """Run each in a thread. If one raises, the others see that the solve is over."""

@@ -12,9 +12,8 @@ import numpy as np
 from skyopt.arrays import BoolArray, IntArray
 from skyopt.blocks import NormalForm
 from skyopt.errors import InputError
-from skyopt.plugin import Backend, Outcome
-from skyopt.plugin.task import Findings
-from skyopt.rewrite.restriction import restrict
+from skyopt.plugin import Backend, Findings, Outcome
+from skyopt.rewrite import restrict
 from skyopt_hybrid.board import Board
 from skyopt_hybrid.neighbourhoods import WAYS, Neighbourhoods
 from skyopt_hybrid.roster import Roster

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from skyopt import blocks
 from skyopt.arrays import BoolArray, FloatArray, IntArray, group_numbers
 from skyopt.blocks import Assignment, Block, NormalForm
-from skyopt.rewrite.scoping import scopes
+from skyopt.rewrite import scopes
 from skyopt_hybrid.roster import all_blocks
 
 WAYS = ("graph", "costly", "values")
@@ -39,7 +39,7 @@ class Neighbourhoods:
         while (missing := size - free.sum()) > 0:
             weights = self._blame * ~free
             if way == "graph" or not weights.any():
-                weights = 1.0 * (self._is_open & ~free)
+                weights = (self._is_open & ~free).astype(float)
             seed = int(chance.choice(len(free), p=weights / weights.sum()))
             allowed = self._is_open & ~free
             if way == "values":
@@ -58,7 +58,8 @@ class Neighbourhoods:
         rows = self._members[self._ties[variables].indices]
         widths = np.diff(rows.indptr)
         near, place = np.unique(rows.indices, return_inverse=True)
-        return near, np.bincount(place, np.repeat(1 / np.maximum(widths, 1), widths), len(near))
+        closeness = np.bincount(place, np.repeat(1 / np.maximum(widths, 1), widths), len(near))
+        return near, closeness.astype(float)
 
     def _grown(
         self, seed: int, allowed: BoolArray, size: int, chance: np.random.Generator

@@ -9,13 +9,12 @@ import numpy as np
 
 from skyopt.arrays import BoolArray, IntArray
 from skyopt.blocks import NormalForm
-from skyopt.plugin import Backend, Outcome, Task
-from skyopt.plugin.task import Findings
-from skyopt.rewrite.restriction import restrict
-from skyopt.rewrite.scoping import independent_parts
+from skyopt.plugin import Backend, Findings, Outcome, Task
+from skyopt.rewrite import independent_parts, restrict
 from skyopt_hybrid import portfolio
 from skyopt_hybrid.backends import AutoOptions
 from skyopt_hybrid.board import Board
+from skyopt_hybrid.schedule import is_beyond_proof
 
 _MOST_GROUPS = 16
 _FEWEST_LITERALS = 200
@@ -23,13 +22,15 @@ _FEWEST_LITERALS = 200
 _DOMINANT_SHARE = 0.8
 
 
-def groups(form: NormalForm) -> list[BoolArray]:
+def groups(form: NormalForm, seconds: float) -> list[BoolArray]:
     """Sets of whole parts, the smallest first. Small parts share one, as a solve has its price."""
     if len(form.domains.values) < 2 * _FEWEST_LITERALS:
         return []
     part = independent_parts(form)
     sizes = np.bincount(part, form.domains.sizes)
-    if sizes.max() > _DOMINANT_SHARE * sizes.sum():
+    # Only proofs gain from a split: a local search treats the parts apart by its nature.
+    share = sizes.max() / sizes.sum()
+    if share > _DOMINANT_SHARE or is_beyond_proof(sizes.max(), share * seconds):
         return []
     enough = max(sizes.sum() / _MOST_GROUPS, _FEWEST_LITERALS)
     order = np.argsort(sizes, kind="stable")
@@ -50,7 +51,8 @@ class _Piece:
 
 def solve(task: Task[AutoOptions], auto: Backend[Any]) -> Outcome:
     """Give each group its share of the time; what is left then goes to those still open."""
-    marks = groups(task.form) if task.options.split else []
+    seconds = task.time_left() if task.work_limit is None else 0
+    marks = groups(task.form, seconds) if task.options.split else []
     if len(marks) < 2:
         return portfolio.solve(task)
     board, form = Board(task), task.form
@@ -122,7 +124,7 @@ def _post(board: Board, pieces: list[_Piece], changed: _Piece, constants: np.nda
         if board.is_beaten_by(cost.tolist()):
             values = np.empty(len(board.task.form.domains), dtype=np.int64)
             for each in pieces:
-                values[each.variables] = each.found.values
+                values[each.variables] = np.asarray(each.found.values)
             board.offer(values, board.task.form.cost(values), found.found_by)
     bounds = constants + sum(np.array(each.found.bounds) for each in pieces)
     board.raise_bounds(bounds.tolist(), found.bound_by)

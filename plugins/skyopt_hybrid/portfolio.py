@@ -6,8 +6,7 @@ import math
 import time
 from typing import Any
 
-from skyopt.plugin import Backend, Outcome, Task, precedes
-from skyopt.plugin.task import Findings
+from skyopt.plugin import Backend, Findings, Outcome, Task, precedes
 from skyopt_hybrid import schedule
 from skyopt_hybrid.backends import AutoOptions
 from skyopt_hybrid.board import Board
@@ -20,8 +19,8 @@ _GLANCE_SECONDS, _GLANCE_SHARE = 0.5, 0.05
 _GLANCE_LITERALS = 5000
 # With more time than this, the schedule is run again and again, each time twice as long.
 _FIRST_ROUND_SECONDS = 300
-# A backend that runs to the very end has no time to hand over its last solution.
-_MARGIN_SECONDS = 0.03
+# A backend that runs to the very end has little time to hand over its last solution.
+_MARGIN_SHARE, _MARGIN_SECONDS = 0.005, 0.3
 
 
 def solve(task: Task[AutoOptions]) -> Outcome:
@@ -32,7 +31,7 @@ def solve(task: Task[AutoOptions]) -> Outcome:
         _glance(board, roster.light)
     for number in itertools.count():
         left = task.time_left()
-        if board.is_over() or left < 3 * _MARGIN_SECONDS:
+        if board.is_over():
             break
         longest = _FIRST_ROUND_SECONDS * 2.0**number
         seconds = longest if left > 2 * longest and task.work_limit is None else left
@@ -90,11 +89,19 @@ class _Round:
         if math.isinf(self._left_at_first):
             return turn.until * self._seconds - (time.monotonic() - self._began)
         passed = self._left_at_first - self._task.time_left()
-        return turn.until * self._seconds - passed - _MARGIN_SECONDS
+        return (
+            turn.until * self._seconds
+            - passed
+            - min(_MARGIN_SHARE * self._seconds, _MARGIN_SECONDS)
+        )
 
     def _delegate(self, backend: Backend[Any], turn: Turn, **how: Any) -> None:
         task, board = self._task, self._board
-        usual = {"form": board.form(), "on_news": board.post, "until": board.is_over}
+        usual: dict[str, Any] = {
+            "form": board.form(),
+            "on_news": board.post,
+            "until": board.is_over,
+        }
         with board.forgiving(backend):
             task.delegate(
                 backend,

@@ -34,10 +34,15 @@ class Turn:
 Lane = list[Turn]
 
 
+def is_beyond_proof(literals: int, seconds: float) -> bool:
+    """Whether a model is too large for an exact backend to be worth a core."""
+    return literals > max(_MIDDLE_LITERALS, _LITERALS_A_SECOND * seconds)
+
+
 def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     """Sequences of turns that run side by side, on `threads` cores together."""
     literals = len(form.domains.values)
-    is_large = literals > max(_MIDDLE_LITERALS, _LITERALS_A_SECOND * seconds)
+    is_large = is_beyond_proof(literals, seconds)
     wants_bound = literals > _SIMPLEX_LITERALS and is_informative(form)
     scout = min(_SCOUTING_SHARE, _SCOUTING_SECONDS / max(seconds, 1e-9))
     search, prove = Role.SEARCH, Role.PROVE
@@ -70,6 +75,6 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
 
 def in_sequence(form: NormalForm, threads: int) -> list[Lane]:
     """One turn after another, for a work limit: the clock then decides nothing."""
-    is_large = len(form.domains.values) > _MIDDLE_LITERALS
+    is_large = is_beyond_proof(len(form.domains.values), 0)
     last = [Turn(Role.BOUND, 1)] * is_informative(form) if is_large else [Turn(Role.PROVE, 1)]
     return [[Turn(Role.SEARCH, 1, threads), *last]]

@@ -37,6 +37,7 @@ class Link:
         self._lock = threading.Lock()
         self._counts = {"compiling": 0, "starting": 0, "working": 0}
         self._paused_at: float | None = None
+        self.started: set[str] = set()
 
     def time_left(self) -> float:
         with self._lock:

@@ -21,7 +21,7 @@ from skyopt.solving.referee import disagree
 from skyopt.solving.supervisor import COMPILE_SECONDS
 
 # Half of the supervisor's grace, so that the backend that delegates can still return in time.
-_GRACE_SECONDS = 0.3
+_GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.015
 _POLL_SECONDS = 0.02
 
 
@@ -63,7 +63,10 @@ class Delegation:
         returned = False
         try:
             if self._name not in worker.prepared:
-                with link.state("starting"):
+                # Starting it again after it was killed is on the clock, which bounds the wait.
+                is_again = self._name in link.started
+                link.started.add(self._name)
+                with link.state("starting", int(not is_again)):
                     if not self._serve(worker, None, COMPILE_SECONDS.value):
                         return self._found
                 worker.prepared.add(self._name)
@@ -89,6 +92,7 @@ class Delegation:
         paths = [str(path) for path in sys.path]
         worker.send("job", paths, dict(os.environ), *request, seconds, last_resort)
         self._clock.deadline, kill_at = time.monotonic() + seconds, math.inf
+        grace = max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
         while time.monotonic() < kill_at:
             match worker.receive(_POLL_SECONDS):
                 case ("died", status):
@@ -101,7 +105,7 @@ class Delegation:
             if kill_at == math.inf and (self._is_cancelled() or not self._clock.time_left()):
                 worker.send("stop")
                 # A worker that is still starting has nothing to hand over.
-                kill_at = time.monotonic() + (_GRACE_SECONDS if job else 0)
+                kill_at = time.monotonic() + (grace if job else 0)
         return False
 
     def _is_cancelled(self) -> bool:

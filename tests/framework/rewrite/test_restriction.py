@@ -8,9 +8,7 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from skyopt import Model, all_different
-from skyopt.rewrite import normalize
-from skyopt.rewrite.restriction import restrict
-from skyopt.rewrite.scoping import independent_parts
+from skyopt.rewrite import independent_parts, normalize, restrict
 from skyopt_conformance.strategies import models
 
 
