@@ -66,7 +66,8 @@ class _Round:
 
     def __init__(self, board: Board, roster: Roster, seconds: float, number: int):
         self._board, self._task, self._roster = board, board.task, roster
-        self._seconds, self._number = seconds, number
+        self._seconds = seconds
+        self._seeds = itertools.count(board.task.seed + 100 * number)
         self._began, self._left_at_first = time.monotonic(), board.task.time_left()
         self._searches = 0
 
@@ -108,7 +109,7 @@ class _Round:
                 seconds=self._left(turn),
                 work_limit=task.work_limit,
                 threads=turn.threads,
-                seed=(task.seed + self._searches + 100 * self._number) % 2**31,
+                seed=next(self._seeds) % 2**31,
                 **usual | how,
             )
 

@@ -11,7 +11,7 @@ from skyopt.plugin import Ability, Backend, Options, Outcome, Task
 
 # It stops once the later half of its steps has gained less than this share of the bound.
 _SETTLED = 1e-3
-_FEWEST_CHECKS, _MOST_CHECKS = 10, 1000
+_FEWEST_CHECKS, _MOST_CHECKS = 5, 1000
 
 
 class Lagrangian(Backend[Options]):
@@ -37,7 +37,7 @@ class Lagrangian(Backend[Options]):
             return Outcome.UNPROVED
         checks = _MOST_CHECKS if task.work_limit is None else task.work_limit // STEPS
         ceiling = relaxed.constants[0] + relaxed.costs[0].clip(min=0) @ relaxed.largest
-        history = [-math.inf]
+        history, floor = [-math.inf], task.bounds[0]
         for _, (bound, estimate) in zip(range(checks), ascend(relaxed), strict=False):
             if not bound <= ceiling:
                 break  # Nothing is feasible, which is for an exact backend to say.
@@ -46,7 +46,9 @@ class Lagrangian(Backend[Options]):
             slack = _SETTLED * max(abs(history[-1]), 1)
             is_flat = history[-1] - history[len(history) // 2] < slack
             is_near = estimate - history[-1] < 10 * slack
-            if task.should_stop() or (len(history) > _FEWEST_CHECKS and is_flat and is_near):
+            is_futile = estimate <= floor + _SETTLED * max(abs(floor), 1)
+            is_done = len(history) > _FEWEST_CHECKS and (is_futile or (is_flat and is_near))
+            if is_done or task.should_stop():
                 break
         return Outcome.UNPROVED
 

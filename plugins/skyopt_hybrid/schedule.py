@@ -57,7 +57,9 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
             proofs = [Turn(Role.BOUND, 0.15)] * wants_bound + [Turn(prove, 0.4)]
         return [[Turn(search, scout), *proofs, Turn(search, 1)]]
     if is_large:
-        return [[Turn(search, 1, threads - 1)], [Turn(Role.BOUND, 0.9), Turn(Role.POLISH, 1)]]
+        # The bound waits a moment, in which the search may settle the first level.
+        beside = [Turn(Role.POLISH, scout), Turn(Role.BOUND, 0.9), Turn(Role.POLISH, 1)]
+        return [[Turn(search, 1, threads - 1)], beside]
     theirs = threads // 2
     ours = threads - theirs
     if literals <= SMALL_LITERALS:
@@ -66,10 +68,12 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
             [Turn(search, scout, ours), *others, Turn(search, 1, ours)],
             [Turn(prove, 1, theirs), Turn(Role.POLISH, 1, theirs)],
         ]
-    proofs = [Turn(prove, 0.55, theirs), Turn(prove, 0.85, theirs, rank=1)]
+    proofs = [Turn(prove, 0.5, theirs), Turn(prove, 0.7, theirs, rank=1)]
+    # Where values are interchangeable, a gain takes more changes than a neighbourhood holds.
+    last = Role.POLISH if form.interchangeable is None else search
     return [
         [Turn(search, scout, ours), Turn(search, 1, ours)],
-        [Turn(Role.BOUND, 0.2)] * wants_bound + [*proofs, Turn(Role.POLISH, 1, theirs)],
+        [Turn(Role.BOUND, 0.2)] * wants_bound + [*proofs, Turn(last, 1, theirs)],
     ]
 
 

@@ -58,7 +58,9 @@ class Delegation:
     def run_apart(self, seconds: float) -> Findings:
         """Run the job in a worker, which is kept only if it ends the job by itself."""
         link = self._task._link
-        ends_at = self._task.time_left() - seconds if seconds < self._task.time_left() else 0.0
+        # Starting the worker does not shorten its turn, nor use up a margin that the caller left.
+        left = self._task.time_left()
+        margin = min(left - seconds, _GRACE_SECONDS) if seconds < left else 0.0
         worker = process.hire(type(self._job.backend).__module__.partition(".")[0])
         returned = False
         try:
@@ -70,7 +72,7 @@ class Delegation:
                     if not self._serve(worker, None, COMPILE_SECONDS.value):
                         return self._found
                 worker.prepared.add(self._name)
-            seconds = max(min(seconds, self._task.time_left() - _finite(ends_at)), 0.0)
+            seconds = max(min(seconds, self._task.time_left() - margin), 0.0)
             with link.state("working"), self._pause:
                 returned = self._serve(worker, self._job, seconds)
             if text := worker.printed():
@@ -180,7 +182,3 @@ class Delegation:
                 if bound > cost:
                     raise self._fault(f"reported the bound {bound}, but a solution costs {cost}")
                 return
-
-
-def _finite(seconds: float) -> float:
-    return seconds if math.isfinite(seconds) else 0.0
