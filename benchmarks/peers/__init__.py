@@ -35,4 +35,4 @@ def solve_directly(name, form, seconds, seed):
             is_valid = values is not None and form.is_valid(values)
             if is_valid and (best is None or precedes(form.cost(values), best)):
                 best = form.cost(values)
-        return best, best is not None and (folder / "proved").exists()
+        return best, is_valid and (folder / "proved").exists()

@@ -14,12 +14,15 @@ from skyopt.rewrite import independent_parts, restrict
 from skyopt_hybrid import portfolio
 from skyopt_hybrid.backends import AutoOptions
 from skyopt_hybrid.board import Board
+from skyopt_hybrid.roster import choose
 from skyopt_hybrid.schedule import is_beyond_proof
 
 _MOST_GROUPS = 16
 _FEWEST_LITERALS = 200
 # Beside a part with this share of the literals, the others cost a backend next to nothing.
 _DOMINANT_SHARE = 0.8
+_SCOUTING_SHARE, _SCOUTING_SECONDS, _LAST_SHARE = 0.08, 3.0, 0.25
+_FIRST_ROUND_SECONDS = 20.0
 
 
 def groups(form: NormalForm, seconds: float) -> list[BoolArray]:
@@ -50,12 +53,29 @@ class _Piece:
 
 
 def solve(task: Task[AutoOptions], auto: Backend[Any]) -> Outcome:
-    """Give each group its share of the time; what is left then goes to those still open."""
-    seconds = task.time_left() if task.work_limit is None else 0
-    marks = groups(task.form, seconds) if task.options.split else []
+    """Prove the parts apart. The heuristic, which gains nothing by that, searches them together."""
+    is_timed = task.work_limit is None
+    marks = groups(task.form, task.time_left() if is_timed else 0) if task.options.split else []
     if len(marks) < 2:
         return portfolio.solve(task)
-    board, form = Board(task), task.form
+    board, roster = Board(task), choose(task.form, task.options.exact, task.options.heuristic)
+    if roster.light:
+        portfolio.glance(board, roster.light)
+    is_limited = is_timed and math.isfinite(task.time_left())
+    reserve = _LAST_SHARE * task.time_left() if is_limited else 0.0
+    if is_timed:
+        portfolio.search(board, roster, min(_SCOUTING_SHARE * task.time_left(), _SCOUTING_SECONDS))
+    if not board.is_over():
+        _solve_apart(board, auto, marks, reserve)
+    if is_limited:
+        portfolio.search(board, roster, task.time_left())
+    return board.outcome()
+
+
+def _solve_apart(board: Board, auto: Backend[Any], marks: list[BoolArray], reserve: float) -> None:
+    """Give each group its share of the time; what it leaves goes to the larger ones after it."""
+    task = board.task
+    form = board.form()
     values = form.domains.lower if form.start is None else form.start
     pieces = [_piece(form, mark, values) for mark in marks]
     constants = np.array(form.cost(values)) - sum(
@@ -65,23 +85,27 @@ def solve(task: Task[AutoOptions], auto: Backend[Any]) -> Outcome:
 
     def on_news(piece: _Piece, found: Findings) -> None:
         before = piece.found
+        for warning in set(found.warnings) - set(before.warnings):
+            task.warn(warning)
         piece.found = replace(
             found if found.values is not None else replace(before, outcome=found.outcome),
+            warnings=found.warnings,
             bounds=tuple(map(max, before.bounds, found.bounds)),
             found_by=found.found_by or before.found_by,
             bound_by=found.bound_by or before.bound_by,
         )
         _post(board, pieces, piece, constants)
 
-    # Every group gets a short turn first, so that a hard one does not keep a plan waiting.
-    horizon = 0.1 * min(task.time_left(), 100) if task.work_limit is None else math.inf
+    # Under a distant limit, rounds keep a hard group from holding up the others.
+    horizon = _FIRST_ROUND_SECONDS if task.work_limit is None else math.inf
     while waiting := [each for each in pieces if each.found.outcome is Outcome.UNPROVED]:
-        is_last = horizon >= task.time_left()
+        is_last = 2 * horizon >= task.time_left() - reserve
         sizes = [len(each.form.domains.values) for each in waiting]
         for place, piece in enumerate(waiting):
-            if board.is_over():
-                return board.outcome()
-            share = task.time_left() / sum(sizes[place:]) if is_last else horizon / sum(sizes)
+            left = task.time_left() - reserve
+            if board.is_over() or left <= 0:
+                return
+            share = left / sum(sizes[place:]) if is_last else horizon / sum(sizes)
             best = piece.found.values
             task.delegate(
                 auto,
@@ -94,9 +118,8 @@ def solve(task: Task[AutoOptions], auto: Backend[Any]) -> Outcome:
                 on_news=functools.partial(on_news, piece),
             )
         if is_last:
-            break
-        horizon *= 10
-    return board.outcome()
+            return
+        horizon *= 4
 
 
 def _piece(form: NormalForm, mark: BoolArray, values: IntArray) -> _Piece:

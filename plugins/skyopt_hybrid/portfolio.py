@@ -28,7 +28,7 @@ def solve(task: Task[AutoOptions]) -> Outcome:
     board, form = Board(task), task.form
     roster = choose(form, task.options.exact, task.options.heuristic)
     if roster.light and len(form.domains.values) <= _GLANCE_LITERALS:
-        _glance(board, roster.light)
+        glance(board, roster.light)
     for number in itertools.count():
         left = task.time_left()
         if board.is_over():
@@ -46,7 +46,12 @@ def solve(task: Task[AutoOptions]) -> Outcome:
     return board.outcome()
 
 
-def _glance(board: Board, light: Backend[Any]) -> None:
+def search(board: Board, roster: Roster, seconds: float) -> None:
+    """Give the heuristic every core for a while."""
+    _Round(board, roster, seconds, 0).run([Turn(Role.SEARCH, 1, board.task.threads)])
+
+
+def glance(board: Board, light: Backend[Any]) -> None:
     """Settle an easy model here, before any process is started."""
     task = board.task
     seconds = min(_GLANCE_SECONDS, max(_GLANCE_SHARE * task.time_left(), 0.05))
@@ -181,6 +186,8 @@ class _Round:
         board = self._board
 
         def on_news(found: Findings) -> None:
+            for warning in found.warnings:
+                self._task.warn(warning)
             if found.outcome is not Outcome.INFEASIBLE:
                 board.raise_bounds([*[-math.inf] * level, *found.bounds], found.bound_by)
 

@@ -11,6 +11,7 @@ SMALL_LITERALS = 1500
 # A proof is out of reach beyond this many literals, and this many for each second.
 _MIDDLE_LITERALS, _LITERALS_A_SECOND = 20_000, 1000
 _SIMPLEX_LITERALS = 10_000
+_SECONDS_AN_ENGINE = 3.0
 _SCOUTING_SHARE, _SCOUTING_SECONDS = 0.08, 3.0
 
 
@@ -64,6 +65,8 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     ours = threads - theirs
     if literals <= SMALL_LITERALS:
         others = [Turn(prove, 0.5, ours, rank=1), Turn(prove, 0.7, ours, rank=2)]
+        # An engine takes a moment to start and to stop, so a short limit has room for fewer.
+        del others[int(min(seconds / _SECONDS_AN_ENGINE, 2)) :]
         return [
             [Turn(search, scout, ours), *others, Turn(search, 1, ours)],
             [Turn(prove, 1, theirs), Turn(Role.POLISH, 1, theirs)],

@@ -80,6 +80,8 @@ class Findings:
         A lower bound for each level.
     found_by, bound_by
         The backends that gave the solution and the bounds; `None` for the start and the floors.
+    warnings
+        What it had to say. The user sees only what the caller passes on.
     """
 
     outcome: Outcome
@@ -88,6 +90,7 @@ class Findings:
     bounds: tuple[float, ...]
     found_by: str | None = None
     bound_by: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass

@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,7 +39,7 @@ class Delegation:
         self._task, self._job, self._on_news, self._until = task, job, on_news, until
         self._name = job.backend.name
         self._found = Findings(Outcome.UNPROVED, None, None, (-math.inf,) * len(job.form.objective))
-        self._clock = Link()
+        self._clock, self._lock = Link(), threading.Lock()
         self._pause = contextlib.ExitStack()
 
     def run_here(self, seconds: float) -> Findings:
@@ -61,31 +62,55 @@ class Delegation:
         # Starting the worker does not shorten its turn, nor use up a margin that the caller left.
         left = self._task.time_left()
         margin = min(left - seconds, _GRACE_SECONDS) if seconds < left else 0.0
-        worker = process.hire(type(self._job.backend).__module__.partition(".")[0])
-        returned = False
+        package = type(self._job.backend).__module__.partition(".")[0]
+        worker = process.hire(f"{package}, delegated")
+        is_fit = False
         try:
-            if self._name not in worker.prepared:
-                # Starting it again after it was killed is on the clock, which bounds the wait.
-                is_again = self._name in link.started
-                link.started.add(self._name)
-                with link.state("starting", int(not is_again)):
-                    if not self._serve(worker, None, COMPILE_SECONDS.value):
-                        return self._found
-                worker.prepared.add(self._name)
+            if not self._prepare(worker):
+                is_fit = True  # It goes on starting, and so is ready for a later job.
+                return self._found
             seconds = max(min(seconds, self._task.time_left() - margin), 0.0)
             with link.state("working"), self._pause:
-                returned = self._serve(worker, self._job, seconds)
+                is_fit = self._serve(worker, seconds)
             if text := worker.printed():
-                self._task.warn(f"Backend {self._name!r} printed: {text[-300:]}")
+                self._handle("warning", f"Backend {self._name!r} printed: {text[-300:]}")
         finally:
-            if returned:
+            if is_fit:
                 process.release(worker)
             else:
                 worker.kill()
         return self._found
 
-    def _serve(self, worker: process.Worker, job: FormJob | None, seconds: float) -> bool:
+    def _prepare(self, worker: process.Worker) -> bool:
+        """Wait until the worker has loaded the backend, unless the job is cancelled first."""
+        link = self._task._link
+        # Starting it again after it was killed is on the clock, which bounds the wait.
+        is_first, began = self._name not in link.started, time.monotonic()
+        link.started.add(self._name)
+        if self._name not in worker.prepared:
+            worker.prepared.add(self._name)
+            worker.preparing += 1
+            self._send(worker, None, COMPILE_SECONDS.value)
+        with link.state("starting", int(is_first and worker.preparing > 0)):
+            while worker.preparing and not self._is_cancelled():
+                worker.preparing -= self._has_returned(worker)
+                if time.monotonic() - began > COMPILE_SECONDS.value / 2:
+                    raise self._fault("did not start")
+        return not worker.preparing
+
+    def _serve(self, worker: process.Worker, seconds: float) -> bool:
         """Handle messages until the worker returns (true) or must be killed (false)."""
+        self._send(worker, self._job, seconds)
+        self._clock.deadline, kill_at = time.monotonic() + seconds, math.inf
+        while time.monotonic() < kill_at:
+            if self._has_returned(worker):
+                return True
+            if kill_at == math.inf and (self._is_cancelled() or not self._clock.time_left()):
+                worker.send("stop")
+                kill_at = time.monotonic() + max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
+        return False
+
+    def _send(self, worker: process.Worker, job: FormJob | None, seconds: float) -> None:
         try:
             request = cloudpickle.dumps(self._job.backend), cloudpickle.dumps(job)
         except Exception as error:
@@ -93,21 +118,16 @@ class Delegation:
         last_resort = 1.1 * seconds + COMPILE_SECONDS.value + 10
         paths = [str(path) for path in sys.path]
         worker.send("job", paths, dict(os.environ), *request, seconds, last_resort)
-        self._clock.deadline, kill_at = time.monotonic() + seconds, math.inf
-        grace = max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
-        while time.monotonic() < kill_at:
-            match worker.receive(_POLL_SECONDS):
-                case ("died", status):
-                    last_words = worker.printed()[-300:]
-                    raise self._fault(f"crashed with exit status {status}. {last_words}".strip())
-                case (kind, *content):
-                    self._handle(kind, *content)
-                    if kind == "done":
-                        return True
-            if kill_at == math.inf and (self._is_cancelled() or not self._clock.time_left()):
-                worker.send("stop")
-                # A worker that is still starting has nothing to hand over.
-                kill_at = time.monotonic() + (grace if job else 0)
+
+    def _has_returned(self, worker: process.Worker) -> bool:
+        """Handle the next message, if one comes soon."""
+        match worker.receive(_POLL_SECONDS):
+            case ("died", status):
+                last_words = worker.printed()[-300:]
+                raise self._fault(f"crashed with exit status {status}. {last_words}".strip())
+            case (kind, *content):
+                self._handle(kind, *content)
+                return bool(kind == "done")
         return False
 
     def _is_cancelled(self) -> bool:
@@ -117,6 +137,10 @@ class Delegation:
         return PluginError(f"Backend {self._name!r} {what.rstrip('.')}.")
 
     def _handle(self, kind: str, *content: Any) -> None:
+        with self._lock:  # A backend in this process may report from several threads.
+            self._apply(kind, *content)
+
+    def _apply(self, kind: str, *content: Any) -> None:
         before = self._found
         match kind:
             case "pause" | "wait":
@@ -128,7 +152,7 @@ class Delegation:
             case "resume":
                 self._pause.close()
             case "warning":
-                self._task.warn(content[0])
+                self._found = replace(self._found, warnings=(*self._found.warnings, content[0]))
             case "refused":
                 raise content[0]
             case "failed":

@@ -50,6 +50,7 @@ class Worker:
         self._is_killed = False
         self._staff: list[int] = []
         self.prepared: set[str] = set()
+        self.preparing = 0
         self._enrol(Worker.living.add)
         for loop in (self._read, self._write):
             threading.Thread(target=loop, daemon=True).start()

@@ -28,6 +28,8 @@ def relaying(backend, **how):
         except PluginError as error:
             task.warn(str(error))
             return Outcome.UNPROVED
+        for warning in found.warnings:
+            task.warn(warning)
         with task.crediting(found.found_by):
             task.report_solution(found.values)
         with task.crediting(found.bound_by):

@@ -14,6 +14,8 @@ from skyopt.rewrite import normalize
 from skyopt_hybrid import parts, schedule
 from skyopt_hybrid.roster import choose
 
+# With cp at hand, or without a work limit, these models would be settled before the split.
+APART = {"options": {"exact": "highs", "heuristic": "highs"}, "work_limit": 1000, "config": False}
 STRANGERS = """
     import os
     from skyopt.plugin import Ability, Backend, Outcome, hookimpl
@@ -122,14 +124,14 @@ def test_parts_are_solved_apart_and_their_costs_and_bounds_added():
     groups = parts.groups(normalize(m), 60)
     assert len(groups) > 1
     assert (sum(group.astype(int) for group in groups) == 1).all()
-    result = solve(m, "auto", config=False)
+    result = solve(m, "auto", **APART)
     assert (result.status, result.objective, result.bound) == ("optimal", (185, 0), (185, 0))
 
 
 def test_one_infeasible_part_makes_the_model_infeasible():
     m = cliques(60, 3, spare=1)
     m.add(all_different(m.variable("y", 0, 1, shape=3)))
-    assert solve(m, "auto", config=False).status == "infeasible"
+    assert solve(m, "auto", **APART).status == "infeasible"
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3, 8])
