@@ -65,12 +65,12 @@ def test_the_optimum_of_the_file_is_the_models(format, read, tmp_path):
 def two_levels(first_unit, second_unit):
     m = Model()
     x = m.variable("x", 0, 4, shape=2)
-    m.minimize(first_unit * (x[0] == x[1]), second_unit * abs(x - 2).sum())
+    m.minimize(first_unit * (x[0] == x[1]), second_unit * abs(x - 3).sum())
     return model_text(linear_form(normalize(m)), "lp")
 
 
 def test_a_unit_of_one_level_just_outweighs_the_next():
-    assert "5 * level 1 + 1 * level 2" in two_levels(1, 1)
+    assert "7 * level 1 + 1 * level 2" in two_levels(1, 1)
 
 
 @pytest.mark.parametrize("units", [(0.5, 1), (1, 10**7)])

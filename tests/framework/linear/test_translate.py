@@ -67,10 +67,9 @@ def test_a_start_is_encoded_at_its_cost_whatever_its_values_are_named(family):
     check()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_an_assignment_has_columns_just_if_it_is_a_solution_and_at_its_cost(family):
-    @settings(max_examples=10)
-    @given(models(family))
+def check_assignments(cases, count):
+    @settings(max_examples=count)
+    @given(cases)
     def check(case):
         linear = linear_form(replace(normalize(case.model), interchangeable=None))
         rng, domains = np.random.default_rng(0), case.model.domains
@@ -84,3 +83,16 @@ def test_an_assignment_has_columns_just_if_it_is_a_solution_and_at_its_cost(fami
             assert least_costs(linear, values) == (cost and pytest.approx(cost, abs=1e-5))
 
     check()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_assignment_has_columns_just_if_it_is_a_solution_and_at_its_cost(family):
+    check_assignments(models(family), 10)
+
+
+def test_that_holds_for_the_rows_and_the_encoding_of_large_models_too(monkeypatch):
+    monkeypatch.setattr("skyopt.linear.allowed_pairs._MOST_EDGES", 0)
+    monkeypatch.setattr("skyopt.linear.distinct._MOST_PAIRS", -1)
+    monkeypatch.setattr("skyopt.linear.encoding._ORDER_SAVES", -100)
+    monkeypatch.setattr("skyopt.linear.max_cost._MOST_STEPS", 0)
+    check_assignments(models("tables", "coloring", "windows"), 25)
