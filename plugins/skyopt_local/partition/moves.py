@@ -2,12 +2,13 @@
 
 from skyopt_local.jit import inline
 from skyopt_local.partition.layout import Loads, Mesh, Rules, Sequences, Stretches
-from skyopt_local.partition.state import BROKEN, COST, STAMP, State
+from skyopt_local.partition.state import BROKEN, COST, LEAST_OVERLOAD, STAMP, State
 
 
 @inline
 def overload(loads: Loads, block: int, part: int, load: float) -> float:
-    return max(loads.lower[block, part] - load, load - loads.upper[block, part], 0.0)
+    outside = max(loads.lower[block, part] - load, load - loads.upper[block, part])
+    return outside + LEAST_OVERLOAD if outside > 0 else 0.0
 
 
 @inline

@@ -33,6 +33,8 @@ _SWAPS = 0.5
 _RESTARTS = 0.5
 """Where there are few parts, this share of runs begins anew: a long border hardly ever melts."""
 _MELTED, _CLOSING = 0.1, 0.9
+_OVERTIME = 1.8
+"""A run that has met no valid partition goes on, cold, up to so many times its length."""
 _STAGES = 50
 _FIRST_PERIODS, _MOST_PERIODS = 100, 10**7
 _REGION_PERIODS = (150, 1500)
@@ -92,15 +94,16 @@ class PartitionSearch:
         # A first call for less than a chunk may be the only one, so whole runs must fit into it.
         longest = steps // 2 if not progress and steps < self.chunk else sys.maxsize
         while steps:
-            if self._run is None or self._run.share(progress) >= 1:
+            end = _OVERTIME if s.sums[RECORD] == np.inf else 1
+            if self._run is None or self._run.share(progress) >= end:
                 self._run = self._next_run(progress, longest)
-            run, share = self._run, self._run.share(progress)
+            run, share = self._run, min(self._run.share(progress), 1)
             if share >= _MELTED and not run.is_melted:
                 # What the run began with would hide a worse result that has better pieces.
                 self._harvest()
                 s.sums[RECORD], run.is_melted = np.inf, True
             stage = max(run.length // _STAGES, min(run.length // 10, 2000), 1)
-            batch = min(steps, run.length - run.done, stage)
+            batch = min(steps, stage)
             anneal(self._layout.rules, s, run.region, self._heat(run, share), self._rng, batch)
             run.done += batch
             steps -= batch
@@ -131,12 +134,13 @@ class PartitionSearch:
     def _heat(self, run: _Run, share: float) -> Heat:
         temperature = self._scale * run.hottest * (_COLD / run.hottest) ** share
         first, last = _BROKEN_SHARES
-        broken, step = first * (last / first) ** share, _WEIGHT_STEP
-        is_closing = share >= _CLOSING or not self._form.objective
-        if is_closing and self._state.sums[RECORD] == np.inf:
-            broken, step = last, _CLOSING_STEP
-        step = min(step * max(_FIRST_PERIODS * run.region.period / run.length, 1), 1)
-        rise, fall = 1 + step * (1 - broken), 1 - step * broken
+        broken = first * (last / first) ** share
+        rise, fall = _WEIGHT_STEP * (1 - broken), -_WEIGHT_STEP * broken
+        if self._state.sums[RECORD] == np.inf and (share >= _CLOSING or not self._form.objective):
+            # Kept rows gain too, or what is broken would only wander from one to the next.
+            rise, fall = _CLOSING_STEP, _WEIGHT_STEP * (share >= 1)
+        haste = min(max(_FIRST_PERIODS * run.region.period / run.length, 1), 1 / _WEIGHT_STEP)
+        rise, fall = (1 + rise) ** haste, (1 + fall) ** haste
         return Heat(temperature, rise, fall, _MOST_WEIGHT * self._scale, _SWAPS)
 
     def _next_run(self, progress: float, longest: int) -> _Run:

@@ -11,6 +11,8 @@ from skyopt_local.partition.layout import Mesh, Rules, Stretches, pairs_of
 
 COST, RECORD = range(2)
 BROKEN, STAMP, STEPS = range(3)
+LEAST_OVERLOAD = 0.02
+"""Without it, a load that is only just out of bounds would cost too little ever to be mended."""
 _PADDED = 16
 """So that the counters of two threads never share a cache line."""
 
@@ -66,9 +68,10 @@ def evaluate(rules: Rules, part: IntArray) -> State:
     np.add.at(seats, (row, part[member]), 1)
     runs = np.bincount(row[_run_begins(row, part[member])], minlength=len(seats))
     pieces = _pieces(mesh, part, parts)
+    outside = np.maximum(loads.lower - load, load - loads.upper)
     excess = np.concatenate(
         [
-            np.maximum(np.maximum(loads.lower - load, load - loads.upper), 0).ravel(),
+            np.where(outside > 0, outside + LEAST_OVERLOAD, 0).ravel(),
             runs - (seats > 0).sum(axis=1),
             _light_runs(stretches, part),
             np.maximum(pieces - 1, 0),

@@ -44,6 +44,10 @@ def test_local_search_reaches_the_optimum_that_an_exact_backend_proves():
     assert solve(generated(30, 2), sectors=2).objective == exact.objective
 
 
+def test_a_short_search_gets_eighty_loads_within_bounds_at_once():
+    assert solve(generated(1000, 1), work_limit=8_000_000, sectors=80).status == "feasible"
+
+
 def test_the_reference_bisection(shared):
     answer = solve(shared / "cases" / "network-100.json", work_limit=10_000_000, sectors=2)
     assert answer.objective == (1564,)
