@@ -15,13 +15,13 @@ from skyopt_hybrid import portfolio
 from skyopt_hybrid.backends import AutoOptions
 from skyopt_hybrid.board import Board
 from skyopt_hybrid.roster import choose
-from skyopt_hybrid.schedule import is_beyond_proof
+from skyopt_hybrid.schedule import is_beyond_proof, scouting_seconds
 
 _MOST_GROUPS = 16
 _FEWEST_LITERALS = 200
 # Beside a part with this share of the literals, the others cost a backend next to nothing.
 _DOMINANT_SHARE = 0.8
-_SCOUTING_SHARE, _SCOUTING_SECONDS, _LAST_SHARE = 0.08, 3.0, 0.25
+_LAST_SHARE = 0.25
 _FIRST_ROUND_SECONDS = 20.0
 
 
@@ -64,7 +64,7 @@ def solve(task: Task[AutoOptions], auto: Backend[Any]) -> Outcome:
     is_limited = is_timed and math.isfinite(task.time_left())
     reserve = _LAST_SHARE * task.time_left() if is_limited else 0.0
     if is_timed:
-        portfolio.search(board, roster, min(_SCOUTING_SHARE * task.time_left(), _SCOUTING_SECONDS))
+        portfolio.search(board, roster, scouting_seconds(task.time_left()))
     if not board.is_over():
         _solve_apart(board, auto, marks, reserve)
     if is_limited:

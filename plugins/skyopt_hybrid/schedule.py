@@ -12,7 +12,7 @@ SMALL_LITERALS = 1500
 _MIDDLE_LITERALS, _LITERALS_A_SECOND = 20_000, 1000
 _SIMPLEX_LITERALS = 10_000
 _SECONDS_AN_ENGINE = 3.0
-_SCOUTING_SHARE, _SCOUTING_SECONDS = 0.08, 3.0
+_SCOUTING_SHARE, _LEAST_SCOUTING, _MOST_SCOUTING = 0.08, 0.4, 3.0
 
 
 class Role(enum.Enum):
@@ -40,12 +40,19 @@ def is_beyond_proof(literals: int, seconds: float) -> bool:
     return literals > max(_MIDDLE_LITERALS, _LITERALS_A_SECOND * seconds)
 
 
+def scouting_seconds(seconds: float) -> float:
+    """How long the first search lasts: enough for a good solution, and no more."""
+    return min(max(_SCOUTING_SHARE * seconds, min(seconds / 5, _LEAST_SCOUTING)), _MOST_SCOUTING)
+
+
 def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     """Sequences of turns that run side by side, on `threads` cores together."""
     literals = len(form.domains.values)
     is_large = is_beyond_proof(literals, seconds)
     wants_bound = literals > _SIMPLEX_LITERALS and is_informative(form)
-    scout = min(_SCOUTING_SHARE, _SCOUTING_SECONDS / max(seconds, 1e-9))
+    scout = scouting_seconds(seconds) / max(seconds, 1e-9)
+    # An engine takes a moment to start and to stop, so a short limit has room for fewer.
+    extra = int(min(seconds / _SECONDS_AN_ENGINE, 2))
     search, prove = Role.SEARCH, Role.PROVE
     if is_large and not wants_bound:
         return [[Turn(search, 1, threads)]]
@@ -53,9 +60,9 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
         if is_large:
             return [[Turn(search, 0.9), Turn(Role.BOUND, 1), Turn(Role.POLISH, 1)]]
         if literals <= SMALL_LITERALS:
-            proofs = [Turn(prove, 0.65), Turn(prove, 0.85, rank=1)]
+            proofs = [Turn(prove, 0.65), Turn(prove, 0.8, rank=1)][: max(extra, 1)]
         else:
-            proofs = [Turn(Role.BOUND, 0.15)] * wants_bound + [Turn(prove, 0.4)]
+            proofs = [Turn(Role.BOUND, 0.25)] * wants_bound + [Turn(prove, 0.4)]
         return [[Turn(search, scout), *proofs, Turn(search, 1)]]
     if is_large:
         # The bound waits a moment, in which the search may settle the first level.
@@ -65,10 +72,8 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     ours = threads - theirs
     if literals <= SMALL_LITERALS:
         others = [Turn(prove, 0.5, ours, rank=1), Turn(prove, 0.7, ours, rank=2)]
-        # An engine takes a moment to start and to stop, so a short limit has room for fewer.
-        del others[int(min(seconds / _SECONDS_AN_ENGINE, 2)) :]
         return [
-            [Turn(search, scout, ours), *others, Turn(search, 1, ours)],
+            [Turn(search, scout, ours), *others[:extra], Turn(search, 1, ours)],
             [Turn(prove, 1, theirs), Turn(Role.POLISH, 1, theirs)],
         ]
     proofs = [Turn(prove, 0.5, theirs), Turn(prove, 0.7, theirs, rank=1)]

@@ -23,6 +23,8 @@ from skyopt.solving.supervisor import COMPILE_SECONDS
 
 # Half of the supervisor's grace, so that the backend that delegates can still return in time.
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.015
+# While the caller goes on, it pays to wait as long as replacing the worker would take.
+_REPLACING_SECONDS = 1.0
 _POLL_SECONDS = 0.02
 
 
@@ -105,9 +107,13 @@ class Delegation:
         while time.monotonic() < kill_at:
             if self._has_returned(worker):
                 return True
-            if kill_at == math.inf and (self._is_cancelled() or not self._clock.time_left()):
+            is_over = self._task.should_stop()
+            if kill_at == math.inf and (is_over or self._until() or not self._clock.time_left()):
                 worker.send("stop")
-                kill_at = time.monotonic() + max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
+                kill_at = time.monotonic() + _REPLACING_SECONDS
+            if is_over:
+                grace = max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
+                kill_at = min(kill_at, time.monotonic() + grace)
         return False
 
     def _send(self, worker: process.Worker, job: FormJob | None, seconds: float) -> None:
