@@ -14,7 +14,7 @@ import cloudpickle
 
 from skyopt.arrays import IntArray
 from skyopt.errors import InputError, PluginError
-from skyopt.plugin import Outcome, Task
+from skyopt.plugin import Ability, Outcome, Task
 from skyopt.plugin.task import START, Findings, Link, precedes
 from skyopt.solving import process
 from skyopt.solving.job import FormJob
@@ -24,7 +24,8 @@ from skyopt.solving.supervisor import COMPILE_SECONDS
 # Half of the supervisor's grace, so that the backend that delegates can still return in time.
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.015
 # While the caller goes on, it pays to wait as long as replacing the worker would take.
-_REPLACING_SECONDS = 1.0
+# A heuristic with no solution of its own yet may still be setting up, and gets longer.
+_REPLACING_SECONDS, _SETTING_UP_SECONDS = 1.0, 3.0
 _POLL_SECONDS = 0.02
 
 
@@ -39,7 +40,7 @@ class Delegation:
         until: Callable[[], bool],
     ):
         self._task, self._job, self._on_news, self._until = task, job, on_news, until
-        self._name = job.backend.name
+        self._name, self._proves = job.backend.name, Ability.PROVE in job.backend.abilities
         self._found = Findings(Outcome.UNPROVED, None, None, (-math.inf,) * len(job.form.objective))
         self._clock, self._lock = Link(), threading.Lock()
         self._pause = contextlib.ExitStack()
@@ -110,7 +111,9 @@ class Delegation:
             is_over = self._task.should_stop()
             if kill_at == math.inf and (is_over or self._until() or not self._clock.time_left()):
                 worker.send("stop")
-                kill_at = time.monotonic() + _REPLACING_SECONDS
+                is_setting_up = self._found.found_by is None and not self._proves
+                wait = _SETTING_UP_SECONDS if is_setting_up else _REPLACING_SECONDS
+                kill_at = time.monotonic() + wait
             if is_over:
                 grace = max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
                 kill_at = min(kill_at, time.monotonic() + grace)
