@@ -114,6 +114,8 @@ class Referee:
         if not is_blank and (
             not self.trace or known != (self.trace[-1].objective, self.trace[-1].bound)
         ):
+            # A pause is heard of late, and may date from before the last entry was stamped.
+            seconds = max(seconds, self.trace[-1].seconds) if self.trace else seconds
             self.trace.append(Progress(seconds, *known))
             if self._on_progress:
                 self._on_progress(self.trace[-1])

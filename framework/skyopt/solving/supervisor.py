@@ -50,7 +50,7 @@ class Supervisor:
             paths = [str(path) for path in sys.path]
             worker.send("job", paths, dict(os.environ), *request, self._limit, last_resort)
             returned = self._watch(worker)
-            seconds = self._elapsed()
+            seconds = max([self._elapsed(), *(step.seconds for step in referee.trace[-1:])])
             if text := worker.printed():
                 self._warnings.append(f"Backend {self._name!r} printed: {text[-300:]}")
         finally:
