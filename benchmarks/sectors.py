@@ -121,7 +121,7 @@ def switzerland(arguments):
     record_sound("Switzerland, 6 sectors", result)
     first = result["seconds"]["read"] + result["seconds"]["build"] + first_plan_seconds(result)
     record("Switzerland: seconds to the first plan, reading included", first, "<= 60", first <= 60)
-    record("Switzerland: seconds in all, at the default limit", result["wall"])
+    record("Switzerland: seconds in all", result["wall"], "<= 60", result["wall"] <= 60)
     for key in ("cut", "flown_handovers", "flown_reentries"):
         record(f"Switzerland: {key.replace('_', ' ')}", result["metrics"].get(key))
 

@@ -34,7 +34,15 @@ class LocalBackend(Backend[LocalOptions]):
     requires = ("numba",)
 
     def prepare(self) -> None:
-        importlib.import_module("skyopt_local.engines")
+        # Loading an engine would use up a short time limit. None compiles until it is used.
+        for module in (
+            "driver",
+            "engines",
+            "coloring.search",
+            "partition.search",
+            "windows.search",
+        ):
+            importlib.import_module(f"skyopt_local.{module}")
 
     def solve(self, task: Task[LocalOptions]) -> Outcome:
         from skyopt_local.driver import drive

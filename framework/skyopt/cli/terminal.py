@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rich.console import Console
@@ -13,6 +14,7 @@ from skyopt.report.wording import costs
 from skyopt.solving.result import Progress
 
 Names = Callable[[int], Sequence[str]]
+_NOTICE_SECONDS = 3.0  # Loading compiled code from the cache takes less.
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -60,14 +62,16 @@ def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
         ]
         display.update(line, figures="  ".join(parts))
 
-    announced: set[str] = set()
+    notice = threading.Timer(0, print)
 
     def show_phase(phase: str) -> None:
+        nonlocal notice
         display.update(line, description=phase)
+        notice.cancel()
         # In a log there is no live line, and a first run would seem to hang.
-        if not console.is_terminal and phase.startswith("Compiling") and phase not in announced:
-            announced.add(phase)
-            print(phase, file=sys.stderr)
+        if not console.is_terminal and phase.startswith("Compiling"):
+            notice = threading.Timer(_NOTICE_SECONDS, print, [phase], {"file": sys.stderr})
+            notice.start()
 
     logger = logging.getLogger("skyopt")
     handler, level = _Phases(show_phase), logger.level
@@ -77,5 +81,6 @@ def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
         with contextlib.redirect_stdout(sys.stderr), display:
             yield show_progress
     finally:
+        notice.cancel()
         logger.removeHandler(handler)
         logger.setLevel(level)

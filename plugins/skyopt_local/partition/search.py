@@ -43,6 +43,8 @@ _WHOLE_SHARE = 0.05
 """Runs over everything, each four times the last, begin until this much of the limit is spent."""
 _SLACK = 1.0
 """A run's piece may cost about this much more than the one it replaces, early in the search."""
+_ENOUGH_RETURNS = 10
+"""The search ends when so many runs that began anew have all come back to the best cost."""
 _STEPS_PER_CHUNK = 200_000
 
 
@@ -57,6 +59,7 @@ class _Run:
     latest: float
     done: int = 0
     is_melted: bool = False
+    is_anew: bool = False
 
     def share(self, progress: float) -> float:
         hurried = (progress - self.began) / max(self.latest - self.began, 0.01)
@@ -82,6 +85,7 @@ class PartitionSearch:
         self._current = start
         self._found: Found | None = None
         self._cost = np.inf
+        self._returns = 0
         lines = len(rules.sequences.before) + 4 * len(rules.stretches.weight)
         self.chunk = max(int(_STEPS_PER_CHUNK / (1 + lines / len(start) / 20)), 100)
         if self._is_possible and not self._state.counts[BROKEN]:
@@ -108,7 +112,7 @@ class PartitionSearch:
             run.done += batch
             steps -= batch
         self._harvest()
-        return True
+        return self._returns < _ENOUGH_RETURNS
 
     def best(self) -> Found | None:
         return self._found
@@ -148,6 +152,9 @@ class PartitionSearch:
         if s.sums[RECORD] < np.inf:
             slack = _SLACK * self._scale * (1 - progress) * rng.exponential()
             self._adopt(s.best.copy(), slack)
+            is_level = s.sums[RECORD] <= self._cost + 1e-6 * self._scale
+            self._returns += bool(is_level and self._run and self._run.is_anew)
+        is_anew = False
         largeness = np.clip(np.sqrt(len(s.best) / len(s.pieces) / _USUAL_PART), 1, 2)
         hottest = _between(rng, _HOTTEST[0], _HOTTEST[1] * largeness)
         if self._best is None or (progress < _WHOLE_SHARE and self._periods < _MOST_PERIODS):
@@ -159,14 +166,14 @@ class PartitionSearch:
             count, part = round(_between(rng, *_REGION_PARTS)), self._current
             chosen = neighbouring_parts(layout, part, count, rng)
             periods = round(_between(rng, *_REGION_PERIODS))
-            if chosen.all() and rng.random() < _RESTARTS:
+            if is_anew := bool(chosen.all() and rng.random() < _RESTARTS):
                 part = grown(layout, rng)
         go_to(layout.rules, s, part)
         s.best[:], s.weight[:], s.sums[RECORD] = part, self._first_weight, np.inf
         region = region_of(layout, part, chosen, self._least_weight)
         latest = progress + (1 - progress) * (0.5 if self._best is None else 0.9)
         length = min(periods * region.period, max(longest, 1))
-        return _Run(region, hottest, length, progress, latest)
+        return _Run(region, hottest, length, progress, latest, is_anew=is_anew)
 
     def _harvest(self) -> None:
         if self._state.sums[RECORD] < self._cost - 1e-9 * self._scale:
@@ -181,7 +188,7 @@ class PartitionSearch:
         if self._keeps_loads(values):
             cost = float(part_costs(layout.rules.costs, part).sum())
             if cost < self._cost:
-                self._found = Found(values, self._form.cost(values))
+                self._found, self._returns = Found(values, self._form.cost(values)), 0
             self._best, self._cost = part, min(cost, self._cost)
 
     def _keeps_loads(self, values: IntArray) -> bool:
