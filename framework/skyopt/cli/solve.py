@@ -1,7 +1,9 @@
 """`skyopt solve`."""
 
+import contextlib
 import functools
 import inspect
+import io
 import logging
 import sys
 from collections.abc import Sequence
@@ -49,7 +51,10 @@ def run(problem: AnyProblem, inputs: Sequence[Any], own: Given, flags: Given) ->
     warn(installed().faults)
     written: list[Path] = []
     refusal = None
-    with working(functools.partial(objective_names, problem, options)) as on_progress:
+    with (
+        working(functools.partial(objective_names, problem, options)) as on_progress,
+        contextlib.redirect_stdout(io.StringIO()) as printed,
+    ):
         answer = answer_with(settings, problem, inputs, options, backend, explain, on_progress)
         summary = [*answer.summary(), outcome(answer)]
         if settings.out:
@@ -58,6 +63,8 @@ def run(problem: AnyProblem, inputs: Sequence[Any], own: Given, flags: Given) ->
                 written = answer.write(settings.out)
             except InputError as error:
                 refusal = error  # The answer is still printed, so that the solve is not lost.
+    if text := printed.getvalue().strip():
+        warn([f"Problem {problem.name!r} printed: {text}"])
     warn(answer.warnings)
     if written:
         summary.append(f"Wrote {', '.join(map(str, written))}")

@@ -59,7 +59,7 @@ def test_options_come_from_flags_and_the_file_and_json_stays_clean(skyopt, tmp_p
     )
     options = {"shelves": 6, "barred": [-7, 2, 3], "from": -1, "chatty": True}
     assert (status, json.loads(out)["settings"]["options"]) == (0, options)
-    assert "reading" in err
+    assert "Problem 'shelves' printed: reading" in err
 
 
 @pytest.mark.parametrize(

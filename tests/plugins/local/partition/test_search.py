@@ -184,3 +184,9 @@ def test_other_kinds_and_levels_and_tabu_are_left_to_other_engines():
     assert not partition.fits(normalize(model), LocalOptions(strategy="tabu"))
     assert not partition.fits(normalize(distinct), LocalOptions())
     assert not partition.fits(normalize(levelled), LocalOptions())
+
+
+def test_a_search_that_keeps_coming_back_to_its_best_ends_by_itself():
+    (search,) = partition.searches(normalize(grid_model(4, 2)), LocalOptions(), [0])
+    assert not all(search.advance(search.chunk, 0.5) for _ in range(2000))
+    assert search.best().cost == (4,)
