@@ -83,10 +83,11 @@ def test_the_problem_is_solved_on_every_backend(skyopt, name):
     done = skyopt("solve", "runway", ARRIVALS, "--backend", name, "--threads", 1, "--json", *limit)
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
-    assert result["status"] == ("optimal" if is_exact else "feasible")
+    is_proved = result["status"] == "optimal"
+    assert is_proved or not is_exact
     assert len(result["solution"]) == 6
     excess = result["objective"][0] - least_delay()
-    assert excess == 0 if is_exact else excess >= 0
+    assert excess == 0 if is_proved else excess >= 0
 
 
 def test_a_written_plan_has_its_report_and_passes_the_check(skyopt, tmp_path):

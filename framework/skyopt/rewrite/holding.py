@@ -130,7 +130,8 @@ def _bins(hold: Hold, block: blocks.BinLoad, _: BoolArray) -> Iterator[Block]:
     # One held item of each value stands for all, so that the bounds keep their tolerance.
     _, leader, group = np.unique(value[~free], return_index=True, return_inverse=True)
     variables = np.concatenate([block.variables[free], block.variables[~free][leader]])
-    weight = np.concatenate([block.weight[free], np.bincount(group, block.weight[~free])])
+    held = np.bincount(group, block.weight[~free]).astype(float)
+    weight = np.concatenate([block.weight[free], held])
     yield replace(block, arguments=Variables(variables), weight=weight)
 
 

@@ -32,7 +32,7 @@ class Answer:
     ----------
     problem, backend, method
         Their names. `backend` is `None` if the method used none.
-    status, stopped, objective, bound, trace
+    status, stopped, objective, bound, found_by, bound_by, trace
         As in `Result`.
     seconds
         The time to ``read``, ``build``, ``compile``, ``solve`` and ``verify``.
@@ -48,6 +48,8 @@ class Answer:
 
     problem: str
     backend: str | None
+    found_by: str | None
+    bound_by: str | None
     method: str
     status: Status
     stopped: Stopped
@@ -79,6 +81,8 @@ class Answer:
             "stopped": self.stopped,
             "objective": self.objective,
             "bound": self.bound,
+            "found_by": self.found_by,
+            "bound_by": self.bound_by,
             "seconds": {name: round(value, 3) for name, value in self.seconds.items()},
             "metrics": self.metrics,
             "warnings": self.warnings,

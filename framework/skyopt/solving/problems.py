@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from skyopt.errors import InputError, PluginError
-from skyopt.files import read_table
+from skyopt.files import TableOptions, read_table
 from skyopt.plugin import Ability, Backend, Options, Plan, Problem, Verdict, installed
 from skyopt.plugin.options import parse_options, suggestion
 from skyopt.solving.answer import Answer
@@ -83,7 +83,9 @@ def check_solution(
     """
     chosen = find_problem(problem)
     parsed = problem_options(chosen, resolve({}, config, chosen.name), options)
-    table = read_table(solution)
+    # The user's names for columns hold here too. The input's code page does not: we write UTF-8.
+    columns = parsed.model_copy(update={"encoding": None})
+    table = read_table(solution, columns if isinstance(columns, TableOptions) else None)
     instance = read_instance(chosen, inputs, parsed)
     with blaming(chosen):
         return expect(chosen, chosen.verify(instance, parsed, table), Verdict)
@@ -150,6 +152,8 @@ def answer_with(
     return Answer(
         problem=problem.name,
         backend=run._used,
+        found_by=run._traced.found_by if run._traced else None,
+        bound_by=run._traced.bound_by if run._traced else None,
         method=settings.method,
         status=unsolved if plan.solution is None else plan.status,
         stopped=stopped,
@@ -186,7 +190,8 @@ def _verified(problem: AnyProblem, instance: Any, options: Options, plan: Plan) 
         verdict = problem.verify(instance, options, read_table(plan.solution))
     broken = expect(problem, verdict, Verdict).violations
     if plan.baseline:
-        warning = f"This baseline breaks the rules {len(broken):,} times. The first: "
+        how_often = "once" if len(broken) == 1 else f"{len(broken):,} times, first"
+        warning = f"This baseline breaks the rules {how_often}: "
         return replace(
             verdict,
             metrics={"violations": len(broken), **verdict.metrics},

@@ -51,6 +51,7 @@ class Run(Generic[ProblemOptions, Instance]):
         self._trace: list[Progress] = []
         self._warnings: list[str] = []
         self._used: str | None = None
+        self._traced: Result | None = None
         self._is_waiting = False
 
     @cached_property
@@ -119,6 +120,7 @@ class Run(Generic[ProblemOptions, Instance]):
         self._off_clock["compile"] += result.compile_seconds
         self._warnings += result.warnings
         self._used = result.backend
+        self._traced = result if traced else self._traced
         return result
 
     def solve_model(

@@ -64,7 +64,7 @@ def _terms(cost: blocks.Cost, domains: blocks.Domains) -> Iterator[Term]:
         case blocks.MaxCost():
             for group, base in enumerate(cost.base.tolist()):
                 rows = np.flatnonzero(cost.group == group)
-                yield _largest(base, [_cell(cost.terms, row, domains) for row in rows])
+                yield _largest(base, [_cell(cost.terms, row, domains) for row in rows.tolist()])
         case blocks.DistinctCost():
             counted = cost.variables.tolist()
             yield lambda given: cost.weight * len({given[v] for v in counted if v in given})

@@ -31,7 +31,7 @@ def verify(instance: Instance, solution: Table) -> Verdict:
     violations += [
         f"{instance.named(flow)} may not fly at FL{level[flow]}: it needs a whole thousand feet, "
         f"in its band or else from FL{LOWEST_FL} up{', and of its direction' * instance.parity}."
-        for flow in np.flatnonzero((row >= 0) & ~permitted)
+        for flow in np.flatnonzero((row >= 0) & ~permitted).tolist()
     ]
     for shared in np.unique(level[row >= 0]):
         members = np.flatnonzero((row >= 0) & (level == shared))

@@ -31,6 +31,7 @@ def test_the_stored_result_has_the_documented_keys(tmp_path):
         "stopped": "finished",
         "objective": [1],
         "bound": [1],
+        "found_by": "exhaustive",
         "metrics": {"items": 3},
         "warnings": [],
     }

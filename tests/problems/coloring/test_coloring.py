@@ -121,6 +121,14 @@ def test_named_vertices_survive_the_files(tmp_path):
     assert "\\u003cb\\u003e: colour" not in (tmp_path / "report.html").read_text()
 
 
+def test_the_check_takes_the_users_names_for_columns():
+    solution = pd.DataFrame({"vertex": [0, 1], "shade": [1, 2]})
+    options = {"column": "color=shade"}
+    assert check_solution(
+        "coloring", nx.path_graph(2), solution=solution, options=options
+    ).objective == (2,)
+
+
 def test_the_check_names_every_kind_of_fault():
     solution = pd.DataFrame({"vertex": [0, 1, 1, 9], "color": [1, 1, 2, 2]})
     assert check_solution("coloring", nx.path_graph(3), solution=solution).violations == [

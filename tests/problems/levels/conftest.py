@@ -1,4 +1,4 @@
-"""Hand-made flights for the tests of `levels`."""
+"""Made-up flights for the tests of `levels`."""
 
 import numpy as np
 import pandas as pd
