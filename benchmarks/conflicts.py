@@ -158,8 +158,11 @@ def smilo(arguments):
                 print(
                     f"{name:<14}" + "".join(f"{c:>22}" for c in cells) + f"{solves:>8}", flush=True
                 )
-                above += [name] * (row["smilo"]["objective"] > row["first"]["objective"])
-                unproved += [name] * (row["first"]["status"] != "optimal")
+                first = row["first"]
+                if first["status"] != "optimal":  # The comparison needs a proof, by any backend.
+                    first = solve(arguments, path, f"{HORIZONTAL} --backend cpsat {SETS['first']}")
+                above += [name] * (row["smilo"]["objective"] > first["objective"])
+                unproved += [name] * (first["status"] != "optimal")
     record("situations where smilo ends above its first set", len(above), "0", not above)
     record("situations whose first set was not proved", len(unproved), "0", not unproved)
 
