@@ -28,12 +28,12 @@ class Limit:
 
     @property
     def value(self) -> int:
-        """The limit in force."""
+        """The limit in force. The variable may be written as ``5e6`` or ``5,000,000``."""
         text = os.environ.get(self.variable)
         if not text:
             return self.default
         try:
-            return int(float(text))
+            return int(float(text.replace(",", "")))  # As `check` writes it.
         except (ValueError, OverflowError):
             raise InputError(f"{self.variable} must be a number, not {text!r}.") from None
 
@@ -42,5 +42,5 @@ class Limit:
         if amount > self.value:
             raise InputError(
                 f"{subject} goes past the limit of {self.value:,} {self.unit} "
-                f"({amount:,.0f} or more). If that is intended, set {self.variable} higher."
+                f"({min(amount, 1e18):,.0f} or more). If that is intended, set {self.variable} higher."
             )

@@ -8,112 +8,118 @@ import re
 import tarfile
 import tempfile
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from skyopt.errors import InputError
-from skyopt.limits import Limit
+from skyopt.files.sizes import ROWS, Source
 
-BYTES = Limit("SKYOPT_MAX_BYTES", 3_000_000_000, "bytes once unpacked")
-EXPANSION = Limit("SKYOPT_MAX_EXPANSION", 100, "bytes unpacked for each byte stored")
-
-# Up to this size, a file may be as repetitive as it likes.
-_HARMLESS = 20_000_000
 _ONE_PASS = 200_000_000
 _CHUNK = 1 << 22
 _LAYERS = 3
 _ASIDE = re.compile(r"(^|/)(\.[^/]+|(readme|licen[cs]e|legal)(\.\w+)?)$", re.IGNORECASE)
 
 
-def check_size(unpacked: int, stored: int, name: str) -> None:
-    """Refuse what is too large, or is large and too repetitive to be real data."""
-    BYTES.check(unpacked, name)
-    if unpacked > _HARMLESS:
-        EXPANSION.check(unpacked / max(stored, 1), name)
-
-
 def is_workbook(data: bytes) -> bool:
-    """Whether this is an xlsx file, which is a zip archive that must stay whole."""
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+    """Whether unpacked data is an xlsx file, the one zip archive that `unpack` leaves whole."""
+    return data.startswith(b"PK\x03\x04")
 
 
-def unpack(data: bytes, name: str) -> bytes:
+def unpack(data: bytes, source: Source) -> bytes:
     """The content of a compressed file, or `data` itself if it is not one."""
-    stored = len(data)
     for _ in range(_LAYERS + 1):
         try:
-            inner = _unpack_once(data, lambda size: check_size(size, stored, name), name)
+            inner = _unpack_once(data, source)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # Each decompressor has its own family of errors.
             raise InputError(
-                f"{name} cannot be unpacked: it is damaged, cut short or locked by a password "
-                f"({type(error).__name__}). Get it again, or unpack it yourself."
+                f"{source.name} cannot be unpacked: it is damaged, cut short or locked by a "
+                f"password ({type(error).__name__}). Get it again, or unpack it yourself."
             ) from None
         if inner is None:
             return data
         data = inner
-    raise InputError(f"{name} is compressed more than {_LAYERS} times over. Unpack it yourself.")
+    raise InputError(f"{source.name} is packed more than {_LAYERS} times over. Unpack it yourself.")
 
 
-def _unpack_once(data: bytes, check: Callable[[int], None], name: str) -> bytes | None:
-    if data.startswith(b"\x1f\x8b"):
-        return _drain(lambda: gzip.open(io.BytesIO(data)), check)
-    if data.startswith(b"\xfd7zXZ\x00"):
-        return _drain(lambda: lzma.open(io.BytesIO(data)), check)
-    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        return _drain(lambda: bz2.open(io.BytesIO(data)), check)
-    if data.startswith(b"7z\xbc\xaf\x27\x1c"):
-        return _unpack_7z(data, check, name)
-    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
-        with tarfile.open(fileobj=io.BytesIO(data)) as tar:
-            member = _only([entry.name for entry in tar if entry.isfile()], name)
-            return _drain(lambda: tar.extractfile(member), check)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        check(sum(entry.file_size for entry in archive.infolist()))
-        if "xl/workbook.xml" in archive.namelist():
-            return None
-        member = _only([entry.filename for entry in archive.infolist() if not entry.is_dir()], name)
-        return _drain(lambda: archive.open(member), check)
-    return None
-
-
-def _drain(start: Callable[[], Any], check: Callable[[int], None]) -> bytes:
-    """Read a stream. A large one is measured first, so that refusing it takes no memory."""
-    chunks, size = [], 0
-    with start() as stream:
+def drain(stream: Any, source: Source) -> bytes:
+    """Read and close a stream. A large one is measured first, so refusing it takes no memory."""
+    chunks, size, lines = [], 0, 0
+    with stream:
         while chunk := stream.read(_CHUNK):
+            chunks.append(chunk)
             size += len(chunk)
-            check(size)
-            if size <= _ONE_PASS:
-                chunks.append(chunk)
-    if size <= _ONE_PASS:
-        return b"".join(chunks)
-    chunks.clear()
-    with start() as stream:
+            source.check_size(size)
+            if size > _ONE_PASS and stream.seekable():
+                lines += sum(each.count(b"\n") for each in chunks)
+                ROWS.check(lines - 1, source.name)
+                chunks.clear()
+        if chunks or not size:
+            return b"".join(chunks)
+        stream.seek(0)
         return stream.read(size)
 
 
-def _unpack_7z(data: bytes, check: Callable[[int], None], name: str) -> bytes:
+def _unpack_once(data: bytes, source: Source) -> bytes | None:
+    packed = io.BytesIO(data)
+    if data.startswith(b"\x1f\x8b"):
+        return drain(gzip.GzipFile(fileobj=packed), source)
+    if data.startswith(b"\xfd7zXZ\x00"):
+        return drain(lzma.LZMAFile(packed), source)
+    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+        return drain(bz2.BZ2File(packed), source)
+    if data.startswith(b"7z\xbc\xaf\x27\x1c"):
+        return _unpack_7z(packed, source)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _unpack_zip(packed, source)
+    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+        with tarfile.open(fileobj=packed) as tar:
+            member = _only([entry.name for entry in tar if entry.isfile()], source)
+            return drain(tar.extractfile(member), source)
+    return None
+
+
+def _unpack_zip(packed: io.BytesIO, source: Source) -> bytes | None:
+    archive = zipfile.ZipFile(packed)
+    entries = archive.infolist()
+    source.check_size(sum(entry.file_size for entry in entries))
+    # Under its other methods, zipfile unpacks without bound before it looks at the stated size.
+    if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise InputError(
+            f"{source.name} is a zip archive with another method than the usual Deflate. "
+            "Unpack it yourself, or pack it as gz or 7z."
+        )
+    if "xl/workbook.xml" in archive.namelist():
+        for entry in entries:  # openpyxl would take the stated sizes on trust.
+            drain(archive.open(entry), source)
+        return None
+    if {"mimetype", "content.xml"} <= set(archive.namelist()):
+        raise InputError(f"{source.name} is an OpenDocument file. Save it as xlsx or CSV.")
+    member = _only([entry.filename for entry in entries if not entry.is_dir()], source)
+    return drain(archive.open(member), source)
+
+
+def _unpack_7z(packed: io.BytesIO, source: Source) -> bytes:
     import py7zr
 
-    with py7zr.SevenZipFile(io.BytesIO(data)) as archive, tempfile.TemporaryDirectory() as folder:
+    with py7zr.SevenZipFile(packed) as archive, tempfile.TemporaryDirectory() as folder:
         entries = archive.list()
-        check(sum(entry.uncompressed for entry in entries))
-        member = _only([entry.filename for entry in entries if entry.is_file], name)
+        source.check_size(sum(entry.uncompressed for entry in entries))
+        member = _only([entry.filename for entry in entries if entry.is_file], source)
         archive.extract(folder, [member])
-        return Path(folder, member).read_bytes()
+        (extracted,) = (path for path in Path(folder).rglob("*") if path.is_file())
+        return drain(extracted.open("rb"), source)
 
 
-def _only(members: Sequence[str], name: str) -> str:
+def _only(members: Sequence[str], source: Source) -> str:
     """The one file of an archive, leaving aside notes and what desktops add unasked."""
     files = [member for member in members if not _ASIDE.search(member)]
     if len(files) != 1:
         listed = f" ({', '.join(files[:5])})" if files else ""
         raise InputError(
-            f"{name} holds {len(files)} files{listed}, and should hold one. "
+            f"{source.name} holds {len(files)} files{listed}, and should hold one. "
             "Unpack it and name the file that you mean."
         )
     return files[0]

@@ -1,13 +1,16 @@
 """A file's content as bytes, text or JSON."""
 
-import json
 import os
 from pathlib import Path
 from typing import Any
 
 from skyopt.errors import InputError
-from skyopt.files.archives import BYTES, unpack
-from skyopt.files.decoding import to_utf8
+from skyopt.files.archives import drain, unpack
+from skyopt.files.decoding import check_guess, to_utf8
+from skyopt.files.documents import parse_json
+from skyopt.files.sizes import BYTES, Source
+
+_last_pipe: dict[tuple[int, int], bytes] = {}
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -18,21 +21,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     InputError
         If it is missing, a folder, unreadable, empty, damaged or past a limit.
     """
-    file = Path(path)
-    try:
-        if file.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
-        BYTES.check(file.stat().st_size, str(path))
-        data = file.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
-        raise InputError(f"Cannot read {path}: {reason.lower()}.") from None
-    data = unpack(data, str(path))
-    if not data:
-        raise InputError(f"{path} is empty.")
-    return data
+    return read_content(path)[0]
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -43,21 +32,47 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return to_utf8(read_bytes(path), str(path)).utf8.decode()
 
 
-def read_json(path: str | os.PathLike[str]) -> Any:
-    """As `read_text`, parsed as JSON. A fault is reported by line and column."""
-    return parse_json(read_text(path), str(path))
+def read_json(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
+    """As `read_text`, parsed as JSON. A fault is reported by line and column.
+
+    `encoding` is the user's ``--encoding``. Without it, a file that is not Unicode is read as
+    Windows-1252 with a warning, or refused if that gives nonsense.
+    """
+    data, source = read_content(path)
+    text, guessed = to_utf8(data, source.name, encoding)
+    if guessed:
+        check_guess(text, source.name, strict=True)
+    return parse_json(text, source)
 
 
-def parse_json(text: str | bytes, name: str) -> Any:
-    """The value of a JSON document."""
+def read_content(path: str | os.PathLike[str]) -> tuple[bytes, Source]:
+    """As `read_bytes`, with what the limits need to know of the file."""
+    file, name = Path(path), str(path)
     try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name}, line {error.lineno}, column {error.colno}: this is not valid JSON "
-            f"({error.msg.lower()}). Correct it, or export the file again."
-        ) from None
-    except RecursionError:
-        raise InputError(f"{name} nests its brackets too deeply to be real data.") from None
-    except ValueError:
-        raise InputError(f"{name} holds a number with thousands of digits.") from None
+        if file.is_dir():
+            raise InputError(f"{name} is a folder. Name a file in it.")
+        BYTES.check(file.stat().st_size, name)
+        data = _read_pipe(file) if file.is_fifo() else drain(file.open("rb"), Source(name))
+    except FileNotFoundError:
+        raise InputError(f"{name} does not exist. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise InputError(f"Cannot read {name}: {reason.lower()}.") from None
+    source = Source(name, len(data))
+    data = unpack(data, source)
+    if not data:
+        raise InputError(f"{name} is empty.")
+    return data, source
+
+
+def _read_pipe(pipe: Path) -> bytes:
+    """A reader may look at a file to tell its format and then read it, but a pipe flows once."""
+    status = pipe.stat()
+    identity = status.st_dev, status.st_ino
+    # The second time, there may be no writer to wait for.
+    descriptor = os.open(pipe, os.O_RDONLY | (os.O_NONBLOCK if identity in _last_pipe else 0))
+    os.set_blocking(descriptor, True)
+    if data := drain(os.fdopen(descriptor, "rb"), Source(str(pipe))):
+        _last_pipe.clear()
+        _last_pipe[identity] = data
+    return _last_pipe.get(identity, b"")

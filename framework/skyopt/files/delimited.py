@@ -2,8 +2,10 @@
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -11,16 +13,19 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from skyopt.errors import InputError
-from skyopt.files.grid import Grid, check_shape, transpose
-from skyopt.files.headers import HEAD_ROWS, Header, HeaderSearch, too_wide, width
+from skyopt.files.cells import transpose
+from skyopt.files.grid import Grid
+from skyopt.files.headers import HEAD_ROWS, Header, HeaderSearch, width
+from skyopt.files.sizes import Source
 
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 FORMULA = r"['\s]*[=+\-@]"
 
 _HEAD_BYTES = 1 << 18
+_BATCH_CELLS = 1 << 18
 
 
-def read_delimited(data: bytes, name: str, search: HeaderSearch) -> Grid:
+def read_delimited(data: bytes, source: Source, search: HeaderSearch) -> Grid:
     """Cut UTF-8 text into cells, all of them text."""
     blank = re.match(rb"\s*\n", data)
     skipped = blank[0].count(b"\n") if blank else 0
@@ -29,13 +34,13 @@ def read_delimited(data: bytes, name: str, search: HeaderSearch) -> Grid:
     if re.fullmatch(r'"?sep=.?"?\W*', lines[0], re.IGNORECASE):  # Excel's note of the separator.
         lines[0] = ""
     separator, header = _layout(lines, search)
-    check_shape(data.count(b"\n") - header.start, len(header.names), name)
+    source.check_shape(data.count(b"\n") - header.start, len(header.names))
     body = data[sum(len(line) + 1 for line in data[:_HEAD_BYTES].split(b"\n")[: header.start]) :]
     if separator == " ":
         body = _single_blanks(body)
     first, count = skipped + header.start + 1, len(header.names)
     columns = _split_regular(body, separator, count) or _split_ragged(
-        body, separator, count, name, first
+        body, separator, count, source.name, first
     )
     if b"'" in body:
         columns = [pc.replace_substring_regex(c, f"^'({FORMULA})", r"\1") for c in columns]
@@ -73,9 +78,10 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _single_blanks(body: bytes) -> bytes:
-    if body.startswith(b" ") or any(odd in body for odd in (b"  ", b"\t", b" \n", b"\n ")):
-        return b"\n".join(b" ".join(line.split()) for line in body.split(b"\n"))
-    return body
+    body = body.replace(b"\t", b" ")
+    while b"  " in body:
+        body = body.replace(b"  ", b" ")
+    return body.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
 
 
 def _split_regular(body: bytes, separator: str, count: int) -> list[pa.Array] | None:
@@ -101,19 +107,32 @@ def _split_regular(body: bytes, separator: str, count: int) -> list[pa.Array] | 
 
 
 def _split_ragged(body: bytes, separator: str, count: int, name: str, first: int) -> list[pa.Array]:
-    text = body.decode()
-    if '" ' in text and separator != " ":
-        text = re.sub(f'" +(?=[{separator}\n]|$)', '"', text)
-    rows: list[list[str]] = []
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    """The slow way. It goes in batches, since a row as a Python list is many times its size."""
+    rows = _rows(body, separator, count, name, first)
+    pieces: list[list[pa.Array]] = [[] for _ in range(count)]
+    while batch := list(itertools.islice(rows, _BATCH_CELLS // (count + 1) + 1)):
+        for column, cells in zip(pieces, transpose(batch, count), strict=True):
+            column.append(pa.array(cells, pa.large_string()))
+    return [pa.chunked_array(column, pa.large_string()).combine_chunks() for column in pieces]
+
+
+def _rows(body: bytes, separator: str, count: int, name: str, first: int) -> Iterator[list[str]]:
+    if b'" ' in body and separator != " ":
+        body = re.sub(f'" ++(?=[{separator}\n]|$)'.encode(), b'"', body)
+    lines = io.TextIOWrapper(io.BytesIO(body), "utf-8", newline="\n")
+    number = first
     try:
-        for row in reader:
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             if len(row) > count and width(row) > count:
-                raise too_wide(name, first + len(rows), width(row), count)
-            rows.append(row)
+                raise InputError(
+                    f"{name}, row {number}: there are {width(row)} cells, but the table has "
+                    f"{count} columns. Remove the extra ones, or put quotes around a cell that "
+                    "holds the separator."
+                )
+            yield row
+            number += 1
     except csv.Error:
         raise InputError(
-            f"{name}, row {first + len(rows)}: a cell's quotation mark is not closed where the "
-            'cell ends, or the cell is enormous. Close it, and write a mark inside a cell as "".'
+            f"{name}, row {number}: a cell's quotation mark is not closed where the cell ends, "
+            'or the cell is enormous. Close it, and write a mark inside a cell as "".'
         ) from None
-    return [pa.array(cells, pa.large_string()) for cells in transpose(rows, count)]

@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from skyopt.errors import InputError
-
 Row = Sequence[str]
 Unheaded = Callable[[Row], Sequence[str] | None]
 
@@ -73,11 +71,3 @@ def _first_full(rows: Sequence[Row]) -> int:
     # Rows may have a cell more than the header: a label in front, or a mistake to be reported.
     least = usual - 1 if usual > 3 else usual
     return next((index for index, size in enumerate(widths) if size >= least), 0)
-
-
-def too_wide(name: str, row: int, cells: int, columns: int) -> InputError:
-    """The error for a row with more cells than there are columns."""
-    return InputError(
-        f"{name}, row {row}: there are {cells} cells, but the table has {columns} columns. "
-        "Remove the extra ones, or put quotes around a cell that holds the separator."
-    )

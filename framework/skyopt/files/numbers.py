@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from skyopt.files.grid import Grid, as_text, is_text, mask
+from skyopt.arrays import FloatArray
+from skyopt.files.cells import absent_as_null, as_text, is_numeric, is_text, mask, matches, refuse
+from skyopt.files.grid import Grid
 
-_ABSENT = ["", "-", "na", "n/a", "#n/a", "<na>", "nan", "nat", "none", "null", "\\n"]
 _PLAIN = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{decimal}]\d*)?$"
 _SPACES = " '’\u00a0\u202f\u2009"  # noqa: RUF001
@@ -17,37 +17,7 @@ _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _SAMPLE = 2000
 
 
-class CellError(Exception):
-    """A cell cannot be converted. The table adds the file, row, column and the cell itself."""
-
-    def __init__(self, index: int, reason: str) -> None:
-        super().__init__(reason)
-        self.index = index
-
-
-def refuse(faulty: NDArray[np.bool_], reason: str) -> None:
-    """Raise `CellError` for the first faulty cell, if there is one."""
-    if faulty.any():
-        raise CellError(int(faulty.argmax()), reason)
-
-
-def matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:
-    """Which cells match. Null ones do not."""
-    return mask(pc.match_substring_regex(text, pattern))
-
-
-def absent_as_null(text: pa.Array) -> pa.Array:
-    """Make null the empty cells and the usual words for "no value"."""
-    absent = pc.is_in(pc.ascii_lower(text), pa.array(_ABSENT, text.type))
-    return pc.if_else(absent, pa.scalar(None, text.type), text)
-
-
-def is_numeric(column: pa.Array) -> bool:
-    """Whether the array holds numbers already."""
-    return pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
-
-
-def to_numbers(column: pa.Array, grid: Grid) -> NDArray[np.float64]:
+def to_numbers(column: pa.Array, grid: Grid) -> FloatArray:
     """The cells as floats, NaN where absent. The rest of `grid` tells what 1,234 means."""
     if is_numeric(column):
         return _floats(column)
@@ -62,7 +32,7 @@ def to_numbers(column: pa.Array, grid: Grid) -> NDArray[np.float64]:
     return _floats(text)
 
 
-def _floats(column: pa.Array) -> NDArray[np.float64]:
+def _floats(column: pa.Array) -> FloatArray:
     return np.array(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 

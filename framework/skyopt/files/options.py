@@ -21,7 +21,7 @@ class TableOptions(Options):
     )
     encoding: str | None = Field(
         default=None,
-        description="The code page of a text file, such as cp1251, if it is not Western.",
+        description="The code page of text files that are not Unicode, such as cp1251.",
     )
 
     @field_validator("encoding")

@@ -1,7 +1,6 @@
 """Recognise a table's format and read it."""
 
 import os
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,16 +8,16 @@ import pandas as pd
 
 from skyopt.errors import InputError
 from skyopt.files.archives import is_workbook
-from skyopt.files.content import read_bytes
-from skyopt.files.decoding import to_utf8
+from skyopt.files.content import read_content
+from skyopt.files.decoding import check_guess, to_utf8
 from skyopt.files.delimited import read_delimited
-from skyopt.files.grid import Grid, without_idle_rows
+from skyopt.files.frames import read_frame, read_parquet
+from skyopt.files.grid import Grid
 from skyopt.files.headers import HeaderSearch, Unheaded, key
 from skyopt.files.options import TableOptions
-from skyopt.files.structured import read_frame, read_parquet, read_records, read_workbook
+from skyopt.files.records import is_json, read_records
 from skyopt.files.table import Table
-
-_JSON = re.compile(rb"""^\s*(\[\s*([{\[\]]|$)|\{\s*["}'])""", re.MULTILINE)
+from skyopt.files.workbook import read_workbook
 
 
 def read_table(
@@ -58,19 +57,18 @@ def read_table(
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"Expected a file's path or a DataFrame, not {type(source).__name__}.")
         name, grid = "The DataFrame", read_frame(frame)
-    return Table(name, without_idle_rows(grid), options)
+    return Table(name, grid.without_idle_rows(), options)
 
 
 def _read_file(name: str, search: HeaderSearch, encoding: str | None) -> Grid:
-    data = read_bytes(name)
+    data, source = read_content(name)
     if data.startswith(b"PAR1") and b"\0" in data:
-        return read_parquet(data, name)
+        return read_parquet(data, source)
     if is_workbook(data):
-        return read_workbook(data, name, search)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or locked Excel workbook. Save it as xlsx or CSV.")
-    text, guessed = to_utf8(data, name, encoding)
-    # Under a name that says JSON, what precedes the bracket is a fault for the parser to report.
-    is_json = _JSON.search(text, 0, 4096) if ".json" in name.lower() else _JSON.match(text)
-    grid = read_records(text, name) if is_json else read_delimited(text, name, search)
-    return grid._replace(encoding_guessed=guessed)
+        return read_workbook(data, source, search)
+    data, guessed = to_utf8(data, name, encoding)
+    if guessed:  # Odd text is refused later, and only in a column that is used.
+        check_guess(data, name, strict=False)
+    if is_json(data, name):
+        return read_records(data, source)._replace(encoding_guessed=guessed)
+    return read_delimited(data, source, search)._replace(encoding_guessed=guessed)

@@ -7,22 +7,20 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError
-from skyopt.files.grid import Grid, as_text, mask
+from skyopt.files.cells import CellError, absent_as_null, as_text, mask, matches, refuse
+from skyopt.files.decoding import NAME_THE_ENCODING, NOT_WESTERN
+from skyopt.files.grid import Grid
 from skyopt.files.headers import key
-from skyopt.files.numbers import CellError, absent_as_null, matches, refuse, to_numbers
+from skyopt.files.numbers import to_numbers
 from skyopt.files.options import DateOrder, TableOptions
 from skyopt.files.times import to_times
 
 _TRUE = ["true", "t", "yes", "y", "x", "1", "1.0", "1,0", "vrai", "wahr", "oui", "ja"]
 _FALSE = ["false", "f", "no", "n", "0", "0.0", "0,0", "faux", "falsch", "non", "nein"]
-_NOT_WESTERN = r"[^\x00-\x7f]{3}|[\x80-\x9fƒ]"
-_NAME_THE_ENCODING = (
-    "is neither UTF-8 nor Western text. Save the file as UTF-8, or name its code page, "
-    "as in --encoding cp1251."
-)
 
 
 class Table:
@@ -77,9 +75,7 @@ class Table:
     def take(self, rows: ArrayLike) -> "Table":
         """Some rows, by mask or index. They keep their numbers."""
         index = np.arange(len(self))[np.asarray(rows) if np.size(rows) else []]
-        columns = [column.take(index) for column in self._grid.columns]
-        grid = self._grid._replace(columns=columns, rows=self.rows[index])
-        return Table(self.name, grid, self._options)
+        return Table(self.name, self._grid.take(index), self._options)
 
     def error(self, index: int, reason: str, *names: str) -> InputError:
         """An error to raise about the row at `index`, or about its cell in the named column.
@@ -99,26 +95,23 @@ class Table:
         if np.any(faulty):
             raise self.error(int(np.argmax(faulty)), reason, *names)
 
-    def text(self, *names: str, default: str | None = None) -> NDArray[np.object_]:
+    def text(self, *names: str, default: str | None = None) -> Array:
         """Strings without their outer blanks. ``007`` and ``NA`` stay as they are."""
 
-        def convert(column: pa.Array) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        def convert(column: pa.Array) -> tuple[Array, BoolArray]:
             coded = as_text(column).dictionary_encode()
             codes = coded.indices.to_numpy()
             if self._grid.encoding_guessed:
-                refuse(matches(coded.dictionary, _NOT_WESTERN)[codes], _NAME_THE_ENCODING)
-            # An accent is one character or two, depending on the system that saved it.
-            words = np.array(
-                [unicodedata.normalize("NFC", w) for w in coded.dictionary.to_pylist()], object
-            )
+                refuse(matches(coded.dictionary, NOT_WESTERN)[codes], NAME_THE_ENCODING)
+            words = _tidy(coded.dictionary)
             return words[codes], (words == "")[codes]
 
         return self._convert(names, default, object, convert)
 
-    def numbers(self, *names: str, default: float | None = None) -> NDArray[np.float64]:
+    def numbers(self, *names: str, default: float | None = None) -> FloatArray:
         """Finite floats. With NaN as the default, infinities are NaN too."""
 
-        def convert(column: pa.Array) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        def convert(column: pa.Array) -> tuple[Array, BoolArray]:
             values = to_numbers(column, self._grid)
             if default is None or np.isfinite(default):
                 refuse(np.isinf(values), "is not finite. Correct it.")
@@ -126,17 +119,17 @@ class Table:
 
         return self._convert(names, default, np.float64, convert)
 
-    def integers(self, *names: str, default: int | None = None) -> NDArray[np.int64]:
+    def integers(self, *names: str, default: int | None = None) -> IntArray:
         """Whole numbers, which may be written as ``12.0``."""
         values = self.numbers(*names, default=default)
         self.refuse(values % 1 != 0, "is not a whole number. Correct it.", *names)
         self.refuse(np.abs(values) >= 2**53, "is too large. Correct it.", *names)
         return values.astype(np.int64)
 
-    def booleans(self, *names: str, default: bool | None = None) -> NDArray[np.bool_]:
+    def booleans(self, *names: str, default: bool | None = None) -> BoolArray:
         """Truth values, from true and false, yes and no, or 1 and 0."""
 
-        def convert(column: pa.Array) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        def convert(column: pa.Array) -> tuple[Array, BoolArray]:
             if pa.types.is_boolean(column.type):
                 return mask(column), mask(column.is_null())
             text = pc.ascii_lower(absent_as_null(as_text(column)))
@@ -149,13 +142,13 @@ class Table:
 
     def times(
         self, *names: str, default: float | None = None, order: DateOrder | None = None
-    ) -> NDArray[np.float64]:
+    ) -> FloatArray:
         """Seconds since 1970 in UTC, from dates with times or from epoch numbers.
 
         `order` is for a format that fixes the order of day and month. The user's option beats it.
         """
 
-        def convert(column: pa.Array) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        def convert(column: pa.Array) -> tuple[Array, BoolArray]:
             seconds = to_times(column, self._grid, self._options.date_order or order)
             return seconds, np.isnan(seconds)
 
@@ -171,8 +164,8 @@ class Table:
         names: tuple[str, ...],
         default: Any,
         dtype: type,
-        convert: Callable[[pa.Array], tuple[NDArray[Any], NDArray[np.bool_]]],
-    ) -> NDArray[Any]:
+        convert: Callable[[pa.Array], tuple[Array, BoolArray]],
+    ) -> Array:
         columns = [self._grid.columns[place] for place in self._locate(names)]
         if not columns:
             if default is None and (self.headers or len(self)):  # JSON's [] has no headers.
@@ -190,3 +183,10 @@ class Table:
         except CellError as error:
             raise self.error(error.index, str(error), *names) from None
         return np.where(empty, default, values) if empty.any() else values
+
+
+def _tidy(words: pa.Array) -> Array:
+    """One spelling on every system: accents are composed, and only what CSV can hold is kept."""
+    words = pc.replace_substring_regex(words, r"\r\n?", "\n")
+    words = as_text(pc.replace_substring_regex(words, r"[\x00-\x08\x0b-\x1f\x{feff}]", ""))
+    return np.array([unicodedata.normalize("NFC", word) for word in words.to_pylist()], object)

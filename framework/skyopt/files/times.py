@@ -5,13 +5,12 @@ import contextlib
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from skyopt.files.grid import Grid, as_text, mask
-from skyopt.files.numbers import CellError, absent_as_null, is_numeric, matches, refuse, to_numbers
+from skyopt.arrays import BoolArray, FloatArray
+from skyopt.files.cells import CellError, absent_as_null, as_text, is_numeric, mask, matches, refuse
+from skyopt.files.grid import Grid
+from skyopt.files.numbers import to_numbers
 from skyopt.files.options import DateOrder
-
-Floats = NDArray[np.float64]
 
 _YEAR_2200 = 7_258_118_400
 _DAY = 86_400
@@ -38,7 +37,7 @@ _DATES = [
 _PACKED = r"^(20\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6}|)$"
 
 
-def to_times(column: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
+def to_times(column: pa.Array, grid: Grid, order: DateOrder | None) -> FloatArray:
     """Epoch seconds, NaN where absent. A time without an offset is in UTC."""
     if pa.types.is_timestamp(column.type):
         seconds = _from_timestamps(column)
@@ -50,13 +49,13 @@ def to_times(column: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
     return seconds
 
 
-def _from_timestamps(column: pa.Array) -> Floats:
+def _from_timestamps(column: pa.Array) -> FloatArray:
     per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
     whole, part = np.divmod(column.cast(pa.int64()).fill_null(0).to_numpy(), per_second)
     return np.where(mask(column.is_null()), np.nan, whole + part / per_second)
 
 
-def _from_numbers(numbers: Floats) -> Floats:
+def _from_numbers(numbers: FloatArray) -> FloatArray:
     known = numbers[np.isfinite(numbers)]
     # A spreadsheet counts days. As seconds, these would be a few minutes of a morning in 1970.
     in_days = len(known) and known.min() > 36_526 and known.max() < 55_000
@@ -66,7 +65,7 @@ def _from_numbers(numbers: Floats) -> Floats:
     return numbers / 1000.0 ** np.searchsorted([3e11, 3e14, 3e17], numbers)
 
 
-def _from_text(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
+def _from_text(text: pa.Array, grid: Grid, order: DateOrder | None) -> FloatArray:
     for zone in ("UTC", None):
         with contextlib.suppress(pa.ArrowInvalid):
             text[:50].cast(pa.timestamp("us", zone))  # Failing on a whole column is slow.
@@ -80,7 +79,7 @@ def _from_text(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
         raise CellError(int((codes == error.index).argmax()), str(error)) from None
 
 
-def _from_spellings(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floats:
+def _from_spellings(text: pa.Array, grid: Grid, order: DateOrder | None) -> FloatArray:
     text = pc.replace_substring_regex(pc.ascii_lower(text), "[\u00a0\u202f]", " ")
     text = pc.replace_substring_regex(text, _PACKED, r"\1t\2")
     refuse(
@@ -104,7 +103,7 @@ def _from_spellings(text: pa.Array, grid: Grid, order: DateOrder | None) -> Floa
     return seconds
 
 
-def _part(parts: pa.StructArray, name: str) -> Floats:
+def _part(parts: pa.StructArray, name: str) -> FloatArray:
     """One field of the pattern as numbers, 0 where it is left out."""
     if parts.type.get_field_index(name) < 0:
         return np.zeros(len(parts))
@@ -112,14 +111,14 @@ def _part(parts: pa.StructArray, name: str) -> Floats:
     return digits.cast(pa.float64()).to_numpy()
 
 
-def _month(parts: pa.StructArray) -> Floats:
+def _month(parts: pa.StructArray) -> FloatArray:
     if parts.type.get_field_index("name") < 0:
         return _part(parts, "month")
     return pc.index_in(parts.field("name"), pa.array(_MONTHS)).fill_null(-1).to_numpy() + 1.0
 
 
 def _is_month_first(
-    first: Floats, second: Floats, found: NDArray[np.bool_], order: DateOrder | None
+    first: FloatArray, second: FloatArray, found: BoolArray, order: DateOrder | None
 ) -> bool:
     if order is not None:
         month = first if order == "month-first" else second
@@ -138,7 +137,7 @@ def _is_month_first(
     return False
 
 
-def _midnight(parts: pa.StructArray, month: Floats, day: Floats) -> Floats:
+def _midnight(parts: pa.StructArray, month: FloatArray, day: FloatArray) -> FloatArray:
     """The start of each date, NaN where the calendar has no such day."""
     year = _part(parts, "year") + _part(parts, "long")
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
@@ -148,7 +147,7 @@ def _midnight(parts: pa.StructArray, month: Floats, day: Floats) -> Floats:
     return np.where(real, dates.astype(np.int64) * float(_DAY), np.nan)
 
 
-def _clock(parts: pa.StructArray) -> Floats:
+def _clock(parts: pa.StructArray) -> FloatArray:
     """Seconds from midnight in UTC, NaN where no clock shows such a time."""
     hour, minute, second = (_part(parts, name) for name in ("hour", "minute", "second"))
     morning, evening = (mask(pc.equal(parts.field("half"), half)) for half in "ap")

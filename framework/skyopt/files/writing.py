@@ -15,22 +15,18 @@ import pandas as pd
 from skyopt.errors import InputError
 from skyopt.files.atomic import write_atomic
 from skyopt.files.delimited import FORMULA
+from skyopt.files.workbook import SHEET_ROWS
 
 _FORMULA = re.compile(FORMULA)
-_SHEET_ROWS = 1 << 20
 
 
-def csv_text(frame: pd.DataFrame, separator: str = ",") -> str:
+def csv_text(frame: pd.DataFrame) -> str:
     """The table as CSV, without its index.
 
     Times are ISO 8601 in UTC. Text that a spreadsheet would run as a formula gets an apostrophe in
     front, which `read_table` takes off again.
     """
-    frame = _with_iso_times(frame)
-    for label, values in frame.items():
-        if not pd.api.types.is_numeric_dtype(values):
-            frame[label] = pd.Series(map(_guard, values.tolist()), frame.index, dtype=object)
-    return frame.rename(columns=_guard).to_csv(index=False, sep=separator, lineterminator="\n")
+    return _separated(frame, ",")
 
 
 def write_table(path: str | os.PathLike[str], frame: pd.DataFrame) -> None:
@@ -49,8 +45,20 @@ def write_table(path: str | os.PathLike[str], frame: pd.DataFrame) -> None:
     write_atomic(path, _gzip(data) if name.endswith(".gz") else data)
 
 
+def _separated(frame: pd.DataFrame, separator: str) -> str:
+    frame = _with_iso_times(frame)
+    for label, values in frame.items():
+        if not pd.api.types.is_numeric_dtype(values):
+            frame[label] = pd.Series(map(_guard, values.tolist()), frame.index, dtype=object)
+    return frame.rename(columns=_guard).to_csv(index=False, sep=separator, lineterminator="\n")
+
+
 def _guard(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    if not isinstance(value, str):
+        return value
+    # A carriage return is not put in quotes, so what follows it would start a row.
+    text = value.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def _with_iso_times(frame: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +95,7 @@ def _workbook(frame: pd.DataFrame) -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    if len(frame) >= _SHEET_ROWS:
+    if len(frame) >= SHEET_ROWS:
         raise InputError(f"{len(frame):,} rows do not fit in a sheet. Write .csv or .parquet.")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -108,7 +116,7 @@ def _workbook(frame: pd.DataFrame) -> bytes:
 
 _ENCODERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
     ".csv": lambda frame: csv_text(frame).encode(),
-    ".tsv": lambda frame: csv_text(frame, "\t").encode(),
+    ".tsv": lambda frame: _separated(frame, "\t").encode(),
     ".json": _json,
     ".parquet": lambda frame: frame.to_parquet(index=False),
     ".xlsx": _workbook,

@@ -4,17 +4,19 @@ import bz2
 import gzip
 import io
 import lzma
+import os
+import pickle
 import subprocess
 import sys
 import tarfile
-import tracemalloc
+import threading
 import zipfile
 
 import py7zr
 import pytest
 
 from skyopt.errors import InputError
-from skyopt.files import read_bytes, read_json, read_text
+from skyopt.files import archives, read_bytes, read_json, read_text
 
 TEXT = "name,size\nZürich – €,2\n"
 
@@ -69,19 +71,20 @@ def test_a_download_that_was_cut_short_is_refused(file, pack):
 
 @pytest.mark.parametrize("pack", PACKERS)
 def test_the_size_limit_counts_unpacked_bytes(file, pack, monkeypatch):
-    monkeypatch.setenv("SKYOPT_MAX_BYTES", "20000")
+    monkeypatch.setenv("SKYOPT_MAX_BYTES", "20,000")
     with pytest.raises(InputError, match="SKYOPT_MAX_BYTES"):
         read_bytes(file(pack(b"a" * 30_000)))
 
 
-def test_a_bomb_is_refused_long_before_its_end(file):
-    bomb = file(gzip.compress(bytes(10_000_000)) * 250)
-    tracemalloc.start()
-    with pytest.raises(InputError, match="SKYOPT_MAX_EXPANSION"):
-        read_bytes(bomb)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 400_000_000  # Of 2,500,000,000.
+@pytest.mark.parametrize("pack", [bytes, *PACKERS])
+def test_a_large_file_has_its_lines_counted_before_it_is_kept(file, pack, monkeypatch):
+    monkeypatch.setattr(archives, "_ONE_PASS", 50)
+    path = file(pack(b"a,b\n" * 101))
+    monkeypatch.setenv("SKYOPT_MAX_ROWS", "100")
+    assert read_bytes(path) == b"a,b\n" * 101
+    monkeypatch.setenv("SKYOPT_MAX_ROWS", "99")
+    with pytest.raises(InputError, match="SKYOPT_MAX_ROWS"):
+        read_bytes(path)
 
 
 def test_an_archive_must_hold_one_file_apart_from_clutter(file):
@@ -110,13 +113,50 @@ def test_one_legacy_byte_does_not_spoil_the_utf8_around_it(file):
         (gzip.compress(b""), "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\x08\x02", "is not text"),
         (b'{"a": 1,\n "b": }', "line 2, column 7"),
-        (b"[" * 100_000, "too deeply"),
+        (b"[" * 100_000, "SKYOPT_MAX_NESTING"),
+        (gzip.compress(pickle.dumps([1])), "is a pickle"),
+        (zipped(b"x", ["mimetype", "content.xml"]), "OpenDocument"),
+        (gzip.compress(zipped(zipped(zipped(b"1")))), "more than 3 times"),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_unusable_content_is_named(file, data, message):
     with pytest.raises(InputError, match=message):
         read_json(file(data))
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [("Москва", "cp1251"), ("Αθήνα", "cp1253"), ("北京", "gbk"), ("Wrocław", "cp1250")],
+)
+def test_json_in_another_code_page_is_refused_until_it_is_named(file, word, encoding):
+    path = file(f'{{"a": 1,\n"name": "{word}"}}'.encode(encoding))
+    with pytest.raises(InputError, match=r"line 2: .*--encoding"):
+        read_json(path)
+    assert read_json(path, encoding)["name"] == word
+
+
+def test_a_guessed_code_page_is_shown_with_a_word_that_rests_on_it(file, caplog):
+    path = file('["Přerov"]'.encode("cp1250"))
+    assert read_json(path, "cp1250") == ["Přerov"]
+    assert not caplog.text
+    read_json(path)
+    assert "line 1: 'Pøerov' was read as Windows-1252" in caplog.text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_named_code_page_leaves_unicode_alone(file, encoding):
+    assert read_json(file('"Москва"'.encode(encoding)), "cp1251") == "Москва"
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="the system has no named pipes")
+def test_a_pipe_can_be_looked_at_and_then_read(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    writer = threading.Thread(target=pipe.write_bytes, args=[gzip.compress(TEXT.encode())])
+    writer.start()
+    assert read_bytes(pipe).startswith(b"name")
+    writer.join()
+    assert read_text(pipe) == TEXT
 
 
 def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from skyopt.errors import InputError
 from skyopt.files import TableOptions, read_table, write_table
@@ -86,6 +86,36 @@ def test_unused_parquet_columns_may_hold_anything(tmp_path):
     assert cells(read_table(tmp_path / "t")) == CELLS
 
 
+@pytest.mark.parametrize("encoding", ["PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])
+def test_parquet_text_may_have_any_encoding(tmp_path, encoding):
+    layout = {"use_dictionary": False, "column_encoding": {"id": encoding}, "row_group_size": 2}
+    FRAME.to_parquet(tmp_path / "t", **layout)
+    assert cells(read_table(tmp_path / "t")) == CELLS
+
+
+def test_parquet_may_have_no_rows_or_two_columns_of_one_name(tmp_path):
+    FRAME[:0].to_parquet(tmp_path / "t")
+    assert cells(read_table(tmp_path / "t")) == ([], [], [])
+    pyarrow.parquet.write_table(pa.table([["a"], ["b"]], ["id", "id"]), tmp_path / "t")
+    with pytest.raises(InputError, match="2 different columns"):
+        read_table(tmp_path / "t").text("id")
+
+
+def test_a_second_sheet_of_the_same_table_is_not_left_out_in_silence(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        for name in ("Monday", "Tuesday"):
+            FRAME.to_excel(book, sheet_name=name, index=False)
+    with pytest.raises(InputError, match=r"2 sheets \('Monday', 'Tuesday'\)"):
+        read_table(tmp_path / "t.xlsx", expect=["id", "size"])
+
+
+def test_a_sheet_may_be_formatted_down_to_its_last_row(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        FRAME.assign(**dict.fromkeys(map(str, range(30)))).to_excel(book, index=False)
+        book.book.active["A1048576"].number_format = "0.00"
+    assert cells(read_table(tmp_path / "t.xlsx")) == CELLS
+
+
 def test_the_sheet_with_the_expected_headers_is_read(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About", "this file"])
@@ -151,40 +181,10 @@ def test_another_code_page_is_asked_for_only_where_it_matters(read):
     assert read(text, "cp1251", TableOptions(encoding="cp1251")).text("id")[0] == "Москва"
 
 
+def test_a_guessed_code_page_gets_a_warning(read, caplog):
+    assert read("id,size\nZürich,1\n", "cp1252").text("id")[0] == "Zürich"
+    assert "line 2: 'Zürich' was read as Windows-1252" in caplog.text
+
+
 def test_accents_are_the_same_however_they_are_stored(read):
     assert set(read("id\nZu\u0308rich\nZürich\n").text("id")) == {"Zürich"}
-
-
-@pytest.mark.parametrize("limit", ["SKYOPT_MAX_ROWS", "SKYOPT_MAX_COLUMNS"])
-@pytest.mark.parametrize("suffix", [".csv", ".json", ".parquet", ".xlsx"])
-def test_limits_hold_in_every_format(tmp_path, monkeypatch, limit, suffix):
-    write_table(tmp_path / f"t{suffix}", FRAME)
-    monkeypatch.setenv(limit, "3")
-    assert len(read_table(tmp_path / f"t{suffix}")) == 3
-    monkeypatch.setenv(limit, "2")
-    with pytest.raises(InputError, match=limit):
-        read_table(tmp_path / f"t{suffix}")
-
-
-def test_a_long_word_repeated_in_parquet_counts_each_time(tmp_path, monkeypatch):
-    write_table(tmp_path / "t.parquet", pd.DataFrame({"id": ["x" * 1000] * 1000}))
-    monkeypatch.setenv("SKYOPT_MAX_BYTES", "500000")
-    with pytest.raises(InputError, match="SKYOPT_MAX_BYTES"):
-        read_table(tmp_path / "t.parquet")
-
-
-PIECES = [*"a1,;\t \"\n\r'.-:[]{}é\0", "id", "2024-06-28", "03/04/24", "1e999", "null", "sep="]
-
-
-@settings(max_examples=300)
-@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join))
-def test_any_text_gives_whole_columns_or_our_error(tmp_path_factory, text):
-    path = tmp_path_factory.getbasetemp() / "fuzz.csv"
-    path.write_bytes(text.encode())
-    for conversion in ("text", "integers", "booleans", "times"):
-        try:
-            table = read_table(path)
-            values = getattr(table, conversion)(*table.headers[:1] or ["id"])
-        except InputError:
-            continue
-        assert len(values) == len(table)

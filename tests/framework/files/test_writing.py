@@ -1,12 +1,16 @@
 """What is written is whole, harmless in a spreadsheet, and can be read back."""
 
+import csv
 import errno
+import io
 import os
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from skyopt.errors import InputError
 from skyopt.files import csv_text, read_table, write_atomic, write_table
@@ -40,8 +44,29 @@ def test_csv_guards_text_but_not_numbers_and_writes_times_in_utc():
 
 def test_a_workbook_holds_no_formula(tmp_path):
     write_table(tmp_path / "t.xlsx", FRAME)
-    cell = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A2"]
-    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A"][1:]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in NAMES]
+
+
+def test_a_carriage_return_cannot_start_a_row_with_a_formula():
+    text = csv_text(pd.DataFrame({"a": ["x\r=1+1", "\r=1+1", "\t=1+1"]}))
+    assert list(csv.reader(io.StringIO(text, newline="")))[1:] == [
+        ["x\n=1+1"],
+        ["'\n=1+1"],
+        ["'\t=1+1"],
+    ]
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.text("=+-@'\" ,;|\t\r\n\0\x01\x1a\ufeff<aé1", max_size=6), min_size=1, max_size=4),
+    st.sampled_from([".csv", ".tsv", ".xlsx"]),
+)
+def test_any_name_that_was_read_is_read_back_from_our_output(tmp_path_factory, names, suffix):
+    names = read_table(pd.DataFrame({"name": names, "n": 1})).text("name", default="")
+    path = tmp_path_factory.getbasetemp() / f"names{suffix}"
+    write_table(path, pd.DataFrame({"name": names, "n": 1}))
+    assert list(read_table(path).text("name", default="")) == list(names)
 
 
 def test_gzip_records_neither_time_nor_name(tmp_path):
