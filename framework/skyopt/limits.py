@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from skyopt.errors import InputError
+from skyopt.errors import InputError, LimitError
 
 __all__ = ["Limit"]
 
@@ -38,9 +38,10 @@ class Limit:
             raise InputError(f"{self.variable} must be a number, not {text!r}.") from None
 
     def check(self, amount: float, subject: str) -> None:
-        """Raise `InputError` if `subject` (a file, say) has more than the limit."""
+        """Raise `LimitError` if `subject` (a file, say) has more than the limit."""
         if amount > self.value:
-            raise InputError(
+            shown = min(amount, 1e18)  # An integer may be too large for a float.
+            raise LimitError(
                 f"{subject} goes past the limit of {self.value:,} {self.unit} "
-                f"({min(amount, 1e18):,.0f} or more). If that is intended, set {self.variable} higher."
+                f"({shown:,.0f} or more). If that is intended, set {self.variable} higher."
             )

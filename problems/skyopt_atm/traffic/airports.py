@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import airportsdata
 import numpy as np
 
-from skyopt_atm.traffic.geometry import Floats
+from skyopt.arrays import FloatArray, IntArray
+from skyopt_atm.traffic import geometry
 
 
 @functools.cache
@@ -19,7 +20,20 @@ def _by_code() -> dict[str, tuple[float, float]]:
     return known
 
 
-def positions(codes: Iterable[object]) -> tuple[Floats, Floats]:
+@functools.cache
+def everywhere() -> tuple[FloatArray, FloatArray]:
+    """The latitudes and longitudes of all airports."""
+    lat, lon = np.array(list(dict.fromkeys(_by_code().values()))).T
+    return lat, lon
+
+
+def count_within(lat: FloatArray, lon: FloatArray, radius_nm: float) -> IntArray:
+    """The number of airports around each of a few positions."""
+    cosines = geometry.unit_vectors(lat, lon) @ geometry.unit_vectors(*everywhere()).T
+    return (cosines > np.cos(radius_nm / geometry.EARTH_RADIUS_NM)).sum(axis=1)
+
+
+def positions(codes: Iterable[object]) -> tuple[FloatArray, FloatArray]:
     """The latitudes and longitudes of ICAO or IATA codes, NaN for a missing or unknown one."""
     known, nowhere = _by_code(), (np.nan, np.nan)
     found = [

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
+
+from skyopt.arrays import BoolArray
 
 MAX_SPEED_KT = 700
 MAX_ALTITUDE_FT = 50_000
@@ -37,16 +38,16 @@ CAUSES = {
 }
 
 
-def tally(faults: Mapping[str, NDArray[np.bool_]]) -> tuple[NDArray[np.bool_], Counter[str]]:
+def tally(faults: Mapping[str, BoolArray]) -> tuple[BoolArray, Counter[str]]:
     """Which items have any of these faults, and how many have each as their first."""
     first = np.select(list(faults.values()), list(range(1, len(faults) + 1)))
     counts = np.bincount(first, minlength=len(faults) + 1)[1:].tolist()
     return first > 0, Counter(dict(zip(faults, counts, strict=True)))
 
 
-def describe(dropped: Mapping[str, int]) -> str:
+def describe(dropped: Mapping[str, int], between: str = ", ") -> str:
     """Counts by cause in words, such as "3 segments below FL0, 1 point given twice"."""
-    return ", ".join(
+    return between.join(
         f"{count:,} {unit}{'s' * (count != 1)} {reason}"
         for cause, (unit, reason) in CAUSES.items()
         if (count := dropped.get(cause))

@@ -3,8 +3,8 @@
 from collections import Counter
 
 import numpy as np
-from numpy.typing import NDArray
 
+from skyopt.arrays import BoolArray
 from skyopt_atm.traffic.causes import (
     MAX_ALTITUDE_FT,
     MAX_SPEED_KT,
@@ -13,8 +13,6 @@ from skyopt_atm.traffic.causes import (
     tally,
 )
 from skyopt_atm.traffic.segments import Segments
-
-Mask = NDArray[np.bool_]
 
 # Times are rounded to the second, and levels to a hundred feet.
 _ROUNDING_S, _ROUNDING_FT = 1, 100
@@ -33,7 +31,7 @@ def clean(segments: Segments) -> tuple[Segments, Counter[str]]:
     return sound.take(~overlapping), dropped
 
 
-def _faults(s: Segments) -> dict[str, Mask]:
+def _faults(s: Segments) -> dict[str, BoolArray]:
     duration, length, joined = s.duration_s, s.length_nm, s.joined
     allowed_h = (duration + _ROUNDING_S) / 3600
     too_fast = length > MAX_SPEED_KT * allowed_h
@@ -56,7 +54,7 @@ def _faults(s: Segments) -> dict[str, Mask]:
     }
 
 
-def _spikes(s: Segments, joined: Mask, steep: Mask) -> Mask:
+def _spikes(s: Segments, joined: BoolArray, steep: BoolArray) -> BoolArray:
     """Segments that look sound alone, but lead to, lie on or leave an altitude that is wrong.
 
     A wrong altitude is one that the flight jumps to and, after a moment, jumps back from. One of
@@ -84,7 +82,7 @@ def _spikes(s: Segments, joined: Mask, steep: Mask) -> Mask:
     return spike
 
 
-def _frozen(s: Segments, joined: Mask, still: Mask, too_fast: Mask) -> Mask:
+def _frozen(s: Segments, joined: BoolArray, still: BoolArray, too_fast: BoolArray) -> BoolArray:
     """A receiver that loses a flight repeats its last position, and then jumps to the true one."""
     starts = np.flatnonzero(still & ~(joined & np.roll(still, 1)))
     stops = np.flatnonzero(still & ~np.roll(joined & still, -1))
@@ -95,7 +93,7 @@ def _frozen(s: Segments, joined: Mask, still: Mask, too_fast: Mask) -> Mask:
     return frozen
 
 
-def _overlapping(s: Segments) -> Mask:
+def _overlapping(s: Segments) -> BoolArray:
     """The segments that begin before an earlier one that is kept has ended."""
     overlapping = np.zeros(len(s), bool)
     clashes = (s.flight[1:] == s.flight[:-1]) & (s.begin_s[1:] < s.end_s[:-1])

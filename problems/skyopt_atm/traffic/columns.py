@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from skyopt.arrays import Array, FloatArray
 from skyopt.files import Table
-from skyopt_atm.traffic.geometry import Floats
 from skyopt_atm.traffic.points import Columns
 
 # Our name first, then those of OpenSky, the R&D Archive and common use.
@@ -19,6 +18,7 @@ FEET = ("altitude", "alt", "altitude_ft", "alt_ft", "altitude_feet")
 METRES = ("baroaltitude", "altitude_m", "alt_m", "altitude_metres", "altitude_meters")
 LEVELS = ("Flight Level", "fl", "altitude_fl")
 ALTITUDE = (*FEET, *METRES, *LEVELS)
+TRACK = ("track", "heading", "true_track")
 ON_GROUND = ("onground",)
 LAST_UPDATE = ("lastposupdate",)
 SEQUENCE = ("sequence", "Sequence Number")
@@ -31,8 +31,9 @@ DEPARTURE = ("departure", "FILED OFF BLOCK TIME", "departure_time")
 ARRIVAL = ("arrival", "FILED ARRIVAL TIME", "arrival_time")
 
 ALL = (
-    *(FLIGHT_ID, CALLSIGN, ICAO24, TIME, LATITUDE, LONGITUDE, ALTITUDE, ON_GROUND, LAST_UPDATE),
-    *(SEQUENCE, ORIGIN, DESTINATION, TYPECODE, REQUESTED_FL, CEILING_FL, DEPARTURE, ARRIVAL),
+    *(*FLIGHT_ID, *CALLSIGN, *ICAO24, *TIME, *LATITUDE, *LONGITUDE, *ALTITUDE, *TRACK, *ON_GROUND),
+    *(*LAST_UPDATE, *SEQUENCE, *ORIGIN, *DESTINATION, *TYPECODE, *REQUESTED_FL, *CEILING_FL),
+    *(*DEPARTURE, *ARRIVAL),
 )
 
 
@@ -41,7 +42,7 @@ def is_archive(table: Table) -> bool:
     return table.find("ECTRL ID") is not None
 
 
-def read_times(table: Table, names: tuple[str, ...], default: float | None = None) -> Floats:
+def read_times(table: Table, names: tuple[str, ...], default: float | None = None) -> FloatArray:
     """A column of times, with the day first where the format says so."""
     return table.times(*names, default=default, order="day-first" if is_archive(table) else None)
 
@@ -59,12 +60,12 @@ def read_about(table: Table) -> Columns:
     return about
 
 
-def _upper(text: NDArray[np.object_]) -> NDArray[np.object_]:
+def _upper(text: Array) -> Array:
     codes, words = pd.factorize(text)
     return np.array([word.upper() for word in words], object)[codes]
 
 
-def _levels(table: Table, names: tuple[str, ...]) -> Floats:
+def _levels(table: Table, names: tuple[str, ...]) -> FloatArray:
     levels = table.numbers(*names, default=np.nan)
     table.refuse(
         (levels < 0) | (levels > 999),

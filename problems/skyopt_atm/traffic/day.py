@@ -7,8 +7,8 @@ import pandas as pd
 
 from skyopt.arrays import FloatArray, IntArray
 from skyopt_atm.traffic import airports, europe, geometry
-from skyopt_atm.traffic.flights import Traffic
-from skyopt_atm.traffic.reading import FLIGHTS, read_traffic
+from skyopt_atm.traffic.flights import FLIGHTS, Traffic
+from skyopt_atm.traffic.reading import read_traffic
 
 _DATE = datetime.date(2024, 6, 28)
 _HOUR_S, _DAY_S = 3600, 86_400

@@ -5,13 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from skyopt.arrays import spread
-from skyopt.limits import Limit
-from skyopt_atm.traffic.flights import Traffic
-from skyopt_atm.traffic.reading import FLIGHTS
+from skyopt.arrays import Array, spread
+from skyopt_atm.traffic.flights import FLIGHTS, SEGMENTS, Traffic
 from skyopt_atm.traffic.segments import Segments
 
-SEGMENTS = Limit("SKYOPT_MAX_SEGMENTS", 50_000_000, "segments")
 _LEAST_MOVE_S, _MOST_MOVE_S = 600, 3600
 
 
@@ -43,7 +40,7 @@ def densify(traffic: Traffic, percent: float, seed: int) -> Traffic:
     )
 
 
-def _copy_names(names: list[str], copied: np.ndarray) -> list[str]:
+def _copy_names(names: list[str], copied: Array) -> list[str]:
     taken, copies, new = set(names), [0] * len(names), []
     for flight in copied.tolist():
         name = names[flight]
@@ -55,7 +52,7 @@ def _copy_names(names: list[str], copied: np.ndarray) -> list[str]:
     return new
 
 
-def _repeated(s: Segments, source: np.ndarray, move_s: np.ndarray) -> Segments:
+def _repeated(s: Segments, source: Array, move_s: Array) -> Segments:
     """For each new flight in turn, the segments of its `source`, moved in time."""
     flight, place = spread(np.bincount(s.flight)[source])
     s = s.take(np.searchsorted(s.flight, source)[flight] + place)

@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from skyopt.arrays import Array
+from skyopt.limits import Limit
 from skyopt_atm.traffic import causes
 from skyopt_atm.traffic.segments import Segments
+
+FLIGHTS = Limit("SKYOPT_MAX_FLIGHTS", 2_000_000, "flights")
+SEGMENTS = Limit("SKYOPT_MAX_SEGMENTS", 50_000_000, "segments")
 
 TEXT_COLUMNS = ("flight_id", "callsign", "origin", "destination", "typecode")
 LEVEL_COLUMNS = ("requested_fl", "ceiling_fl")
@@ -75,7 +80,7 @@ class Traffic:
         gaps = starts & (s.flight == np.roll(s.flight, 1)) & (s.begin_s > previous_end)
         written = np.column_stack([gaps, starts, np.ones(len(s), bool)])
 
-        def rows(gap: ArrayLike, begin: ArrayLike, end: ArrayLike) -> np.ndarray:
+        def rows(gap: ArrayLike, begin: ArrayLike, end: ArrayLike) -> Array:
             return np.column_stack(np.broadcast_arrays(gap, begin, end))[written]
 
         seconds = rows((previous_end + s.begin_s) / 2, s.begin_s, s.end_s)

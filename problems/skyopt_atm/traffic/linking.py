@@ -4,14 +4,12 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt_atm.traffic.causes import tally
 from skyopt_atm.traffic.flights import LEVEL_COLUMNS, TEXT_COLUMNS
 from skyopt_atm.traffic.points import Points
 from skyopt_atm.traffic.segments import Segments
-
-Indices = NDArray[np.int64]
 
 _NEW_FLIGHT_AFTER_S = 1800
 
@@ -36,11 +34,11 @@ def link(points: Points) -> tuple[pd.DataFrame, Segments, Counter[str]]:
     time = points["time"]
     if dropped["no_time"]:  # The gap goes where the row stands in its file.
         time = pd.Series(time).groupby(flight).ffill().to_numpy() + 1e-3 * faults["no_time"]
-    order = np.lexsort((faulty, time, points["sequence"], points["piece"], flight))
+    place = (points["lat"], points["lon"], points["ft"])
+    order = _order((flight, points["piece"], points["sequence"], time), (faulty, *place))
     flights = _describe(points, ids, flight, order)
 
     together = _same(order, flight, points["piece"])
-    place = (points["lat"], points["lon"], points["ft"])
     needless = together & _same(order, time) & (_same(order, *place) | faulty[order])
     needless &= _same(order, points["sequence"]) | (points["piece"][order] == 0)
     dropped["repeated"] = int((needless & ~faulty[order]).sum())
@@ -54,7 +52,17 @@ def link(points: Points) -> tuple[pd.DataFrame, Segments, Counter[str]]:
     return flights, Segments(flight[begin], time[begin], time[end], *ends), dropped
 
 
-def _same(order: Indices, *columns: np.ndarray) -> NDArray[np.bool_]:
+def _order(keys: tuple[Array, ...], then: tuple[Array, ...]) -> IntArray:
+    """By `keys`, and the few ties by `then`, so that the order of the rows does not matter."""
+    order = np.lexsort(keys[::-1])
+    same = _same(order, *keys)
+    tied = same | np.roll(same, -1)
+    rows, run = order[tied], np.cumsum(~same)[tied]
+    order[tied] = rows[np.lexsort([*(key[rows] for key in then[::-1]), run])]
+    return order
+
+
+def _same(order: IntArray, *columns: Array) -> BoolArray:
     """Whether each point, in this order, has the values of the one before."""
     same = np.arange(len(order)) > 0
     for column in columns:
@@ -63,7 +71,7 @@ def _same(order: Indices, *columns: np.ndarray) -> NDArray[np.bool_]:
     return same
 
 
-def _flight_ids(points: Points) -> NDArray[np.object_]:
+def _flight_ids(points: Points) -> Array:
     """The given ids. Other points are gathered by airframe and callsign, and split at long gaps."""
     ids = np.array(points["flight_id"])
     rows = np.flatnonzero(ids == "")
@@ -75,9 +83,7 @@ def _flight_ids(points: Points) -> NDArray[np.object_]:
     unheard = (callsigns == "")[callsign] & (addresses != "")[airframe]
     if unheard.any():
         callsign = _borrow_callsigns(callsign, unheard, airframe, time)
-    order = np.lexsort((time, callsign, airframe))
-    starts = ~_same(order, airframe, callsign)
-    starts[1:] |= np.diff(time[order]) > _NEW_FLIGHT_AFTER_S
+    order, starts = _stretches(time, airframe, callsign)
     names, seen = [], Counter[str]()
     for first in order[starts]:
         name = "_".join(
@@ -89,20 +95,26 @@ def _flight_ids(points: Points) -> NDArray[np.object_]:
     return ids
 
 
-def _borrow_callsigns(
-    callsign: Indices, unheard: NDArray[np.bool_], airframe: Indices, time: np.ndarray
-) -> Indices:
-    """Fill in blank callsigns from the airframe's other points, or it would fly beside itself."""
-    order = np.lexsort((time, airframe))
-    starts = ~_same(order, airframe)
+def _stretches(time: FloatArray, *keys: IntArray) -> tuple[IntArray, BoolArray]:
+    """The points by `keys` and time, and which of them follow other keys or a long gap."""
+    order = np.lexsort((time, *keys[::-1]))
+    starts = ~_same(order, *keys)
     starts[1:] |= np.diff(time[order]) > _NEW_FLIGHT_AFTER_S
+    return order, starts
+
+
+def _borrow_callsigns(
+    callsign: IntArray, unheard: BoolArray, airframe: IntArray, time: Array
+) -> IntArray:
+    """Fill in blank callsigns from the airframe's other points, or it would fly beside itself."""
+    order, starts = _stretches(time, airframe)
     stretch = np.cumsum(starts)
     heard = pd.Series(np.where(unheard, np.nan, callsign)[order], order)
     heard = heard.groupby(stretch).ffill().groupby(stretch).bfill().sort_index().to_numpy()
     return np.where(np.isnan(heard), callsign, heard).astype(np.int64)
 
 
-def _describe(points: Points, ids: np.ndarray, flight: Indices, order: Indices) -> pd.DataFrame:
+def _describe(points: Points, ids: Array, flight: IntArray, order: IntArray) -> pd.DataFrame:
     """A row for each flight, with the first value that its points give in each column."""
     flights = {"flight_id": ids}
     for name in (*TEXT_COLUMNS[1:], *LEVEL_COLUMNS):

@@ -1,16 +1,14 @@
 """Maps that need no network: projected positions on Plotly's plain axes."""
 
-import functools
 from dataclasses import dataclass
 from typing import Self
 
-import airportsdata
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from skyopt.arrays import Array, FloatArray
-from skyopt_atm.traffic import geometry
+from skyopt_atm.traffic import airports, geometry
 
 _LEAST_SPAN_NM = 60.0
 _GRATICULE_STEPS = (0.5, 1, 2, 5, 10, 15, 30)
@@ -119,7 +117,7 @@ class Map:
 
     def _airports(self) -> go.Scatter:
         """One dot in each square of a grid that holds an airport, so that land looks even."""
-        x, y = self.project(*_airport_positions())
+        x, y = self.project(*airports.everywhere())
         side = max(np.ptp(self.x_range), np.ptp(self.y_range)) / 64
         squares = np.unique(np.round(x / side) + 1j * np.round(y / side))
         near = side * squares[np.argsort(np.abs(squares), kind="stable")[:_MOST_DOTS]]
@@ -131,9 +129,3 @@ class Map:
 def _backdrop(x: FloatArray, y: FloatArray, **style: object) -> go.Scatter:
     x32, y32 = x.astype(np.float32), y.astype(np.float32)
     return go.Scatter(x=x32, y=y32, hoverinfo="skip", showlegend=False, **style)
-
-
-@functools.cache
-def _airport_positions() -> tuple[FloatArray, FloatArray]:
-    lat, lon = np.array([(each["lat"], each["lon"]) for each in airportsdata.load().values()]).T
-    return lat, lon

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from skyopt.files import TableOptions
 
 AltitudeUnit = Literal["ft", "m", "fl"]
+FEET_IN: dict[AltitudeUnit, float] = {"ft": 1.0, "m": 1 / 0.3048, "fl": 100.0}
 
 
 def parse_moment(text: str) -> datetime.datetime | datetime.time:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from skyopt.arrays import Array
 from skyopt_atm.traffic.flights import LEVEL_COLUMNS, TEXT_COLUMNS
 
-Columns = dict[str, NDArray[Any]]
+Columns = dict[str, Array]
 
 # Points are linked within a flight and a `piece`, in order of `sequence` and then of time.
 _DEFAULTS: dict[str, Any] = {
@@ -32,7 +32,7 @@ class Points:
     def __len__(self) -> int:
         return len(self.columns["time"])
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Array:
         """A column, or its default for every point if the format has no such column."""
         if name in self.columns:
             return self.columns[name]

@@ -1,24 +1,22 @@
 """Read traffic in any format."""
 
+import difflib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from skyopt.errors import InputError
 from skyopt.files import Table, read_table
-from skyopt.limits import Limit
 from skyopt_atm.traffic import causes, columns
 from skyopt_atm.traffic.cleaning import clean
-from skyopt_atm.traffic.flights import Traffic
+from skyopt_atm.traffic.flights import FLIGHTS, Traffic
 from skyopt_atm.traffic.linking import link
 from skyopt_atm.traffic.options import TrafficOptions
 from skyopt_atm.traffic.points import Points, concatenate
 from skyopt_atm.traffic.schedule import read_schedule
 from skyopt_atm.traffic.selection import select
 from skyopt_atm.traffic.so6 import FIELDS, read_so6, so6_fields
-from skyopt_atm.traffic.tracks import join_flights, read_tracks, track_format
-
-FLIGHTS = Limit("SKYOPT_MAX_FLIGHTS", 2_000_000, "flights")
+from skyopt_atm.traffic.tracks import join_flights, read_tracks
 
 _ARCHIVE_POINTS, _ARCHIVE_FLIGHTS = "R&D Archive points", "R&D Archive flights"
 
@@ -49,43 +47,63 @@ def read_traffic(sources: Any, options: TrafficOptions | None = None) -> Traffic
     if not any(map(len, tables)):
         raise InputError(f"{name}: there are no flights, since there is no row of data.")
     tables = [table for table in tables if len(table)]
-    _check_renamed(tables, options)
+    notes = _check_renamed(tables, options)
     formats = tuple(map(_format, tables))
     traffic = _assemble(_read_points(tables, formats, options), name)
-    return select(replace(traffic, formats=formats), options)
+    return select(replace(traffic, formats=formats, notes=(*traffic.notes, *notes)), options)
 
 
 def read_source(source: Any, options: TrafficOptions, expect: Sequence[str] = ()) -> Table:
     """A source as a table, for a problem that takes traffic or a table of its own."""
-    known = [name for names in columns.ALL for name in names]
-    return read_table(source, options, expect=[*known, *expect], unheaded=so6_fields)
+    return read_table(source, options, expect=[*columns.ALL, *expect], unheaded=so6_fields)
 
 
-def _check_renamed(tables: Sequence[Table], options: TrafficOptions) -> None:
-    """A mistyped header would otherwise leave an optional column out in silence."""
-    ours = {name.lower() for names in columns.ALL for name in names}
+def _check_renamed(tables: Sequence[Table], options: TrafficOptions) -> list[str]:
+    """A slip on either side of --column would otherwise leave an optional column out in silence.
+
+    A name that is not ours gets only a note, since it may be meant for another of the inputs.
+    """
+    notes = []
     for name, theirs in options.renamed.items():
-        if name.lower() in ours and not any(table.find(theirs) for table in tables):
+        is_there = any(table.find(theirs) for table in tables)
+        is_ours = _letters(name) in map(_letters, columns.ALL)
+        if is_ours and not is_there:
             raise InputError(
                 f"--column {name}={theirs}: {tables[0].name} has no column {theirs!r}. "
                 f"Its columns are: {', '.join(map(repr, tables[0].headers[:25]))}."
             )
+        if is_there and not is_ours:
+            nearest = difflib.get_close_matches(name.lower(), columns.ALL, n=1, cutoff=0)[0]
+            notes.append(
+                f"--column {name}={theirs} does nothing to the trajectories, which have no "
+                f"{name!r}. The nearest name is {nearest!r}; ours goes before the equals sign."
+            )
+    return notes
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
 
 
 def _format(table: Table) -> str:
     if table.headers == FIELDS:
         return "SO6"
-    placed = table.find(*columns.LATITUDE, *columns.LONGITUDE, *columns.ALTITUDE)
-    if not placed and table.find(*columns.ORIGIN, *columns.DEPARTURE):
-        return _ARCHIVE_FLIGHTS if columns.is_archive(table) else "schedule"
-    if not placed and not table.find(*columns.TIME, *columns.FLIGHT_ID):
-        raise InputError(
-            f"{table.name} is not traffic in a known format: it starts with "
-            f"{', '.join(table.headers)[:80]!r}. Give SO6; a table of flight_id, timestamp, "
-            "latitude, longitude and altitude; or one of origin, destination and departure. "
-            "--column OURS=THEIRS maps other headers."
-        )
-    return track_format(table)
+    is_archive = columns.is_archive(table)
+    if not table.find(*columns.LATITUDE, *columns.LONGITUDE):
+        is_high = table.find(*columns.ALTITUDE)
+        if table.find(*columns.DEPARTURE) or (table.find(*columns.ORIGIN) and not is_high):
+            return _ARCHIVE_FLIGHTS if is_archive else "schedule"
+        if not is_high and not table.find(*columns.TIME, *columns.FLIGHT_ID):
+            raise InputError(
+                f"{table.name} is not traffic in a known format: it starts with "
+                f"{', '.join(table.headers)[:80]!r}. Give SO6; a table of flight_id, timestamp, "
+                "latitude, longitude and altitude; or one of origin, destination and departure. "
+                "--column OURS=THEIRS maps other headers."
+            )
+    if is_archive:
+        return _ARCHIVE_POINTS
+    is_opensky = table.find("baroaltitude") and not table.find("altitude")
+    return "OpenSky state vectors" if is_opensky else "trajectory table"
 
 
 def _read_points(tables: list[Table], formats: Sequence[str], options: TrafficOptions) -> Points:

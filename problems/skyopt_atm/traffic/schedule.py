@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from skyopt.arrays import Array, FloatArray, IntArray, spread
 from skyopt.files import Table
 from skyopt_atm.traffic import airports, columns, geometry
-from skyopt_atm.traffic.geometry import Floats
+from skyopt_atm.traffic.flights import FLIGHTS, SEGMENTS
 from skyopt_atm.traffic.points import Columns, Points
 
 # A narrow-body jet: about 2,000 ft/min up, and three miles for each thousand feet down.
@@ -24,6 +24,7 @@ def read_schedule(table: Table) -> Points:
     """The points of each flight. One whose airport is unknown is dropped, and its code named."""
     for names in (columns.ORIGIN, columns.DESTINATION, columns.DEPARTURE):
         table.require(*names)
+    FLIGHTS.check(len(table), table.name)
     about = columns.read_about(table)
     departure = columns.read_times(table, columns.DEPARTURE)
     arrival = columns.read_times(table, columns.ARRIVAL, np.nan)
@@ -39,6 +40,7 @@ def read_schedule(table: Table) -> Points:
     )
     length = geometry.distance_nm(*ends)
     flown = np.flatnonzero(length > 1)
+    SEGMENTS.check(length[flown].sum() / _CRUISE_STEP_NM, table.name)
     requested = about.get("requested_fl", np.full(len(table), np.nan))
     level = np.where(np.isnan(requested), _usual_level(length, geometry.bearing(*ends)), requested)
     level = np.fmin(level, about.get("ceiling_fl", np.nan))
@@ -58,7 +60,7 @@ def read_schedule(table: Table) -> Points:
     return Points(read, dropped, (f"No position is known for {listed}.",) if codes else ())
 
 
-def _airport(table: Table, codes: NDArray[np.object_], prefix: str) -> tuple[Floats, Floats]:
+def _airport(table: Table, codes: Array, prefix: str) -> tuple[FloatArray, FloatArray]:
     """Where the R&D Archive says the airport is, or else where its code says."""
     lat, lon = (
         table.numbers(f"{prefix} {axis}", default=np.nan) for axis in ("Latitude", "Longitude")
@@ -68,7 +70,7 @@ def _airport(table: Table, codes: NDArray[np.object_], prefix: str) -> tuple[Flo
     return np.where(given, lat, known_lat), np.where(given, lon, known_lon)
 
 
-def _flight_ids(table: Table, about: Columns, departure: Floats) -> NDArray[np.object_]:
+def _flight_ids(table: Table, about: Columns, departure: FloatArray) -> Array:
     """The given ids, and for the rest the route and time of departure."""
     ids = np.array(about.get("flight_id", np.full(len(table), "", object)))
     table.refuse(
@@ -85,7 +87,7 @@ def _flight_ids(table: Table, about: Columns, departure: Floats) -> NDArray[np.o
     return ids
 
 
-def _usual_level(length_nm: Floats, track: Floats) -> Floats:
+def _usual_level(length_nm: FloatArray, track: FloatArray) -> FloatArray:
     """Higher for longer flights; odd eastbound and even westbound."""
     lengths, levels = np.array(list(_LEVEL_BY_LENGTH_NM.items())).T
     thousands = np.interp(length_nm, lengths, levels) / 10
@@ -94,8 +96,8 @@ def _usual_level(length_nm: Floats, track: Floats) -> Floats:
 
 
 def _profile(
-    length_nm: Floats, level: Floats, block_s: Floats
-) -> tuple[NDArray[np.int64], Floats, Floats, Floats]:
+    length_nm: FloatArray, level: FloatArray, block_s: FloatArray
+) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
     """For each point: its flight, the distance and time since departure, and the altitude.
 
     Speeds are scaled to the time between departure and arrival, where that is not NaN.
@@ -110,9 +112,8 @@ def _profile(
     hour_s = np.where(np.isnan(block_s), 3600, block_s / total_h)
 
     steps = np.ceil(cruise / _CRUISE_STEP_NM).astype(np.int64)
-    flight, begin, _ = geometry.subdivide(steps + 3)
-    step = np.round(begin * (steps + 3)[flight]) - 1  # -1 is take-off; steps + 1 is landing.
-    share = step / steps[flight]
+    flight, point = spread(steps + 3)
+    share = (point - 1) / steps[flight]  # Of the cruise; below 0 is take-off, above 1 is landing.
     phases = [share < 0, share > 1]
     done_nm = np.select(phases, [0, length_nm[flight]], climb[flight] + share * cruise[flight])
     hours = np.select(phases, [0, total_h[flight]], climb_h[flight] + share * cruise_h[flight])

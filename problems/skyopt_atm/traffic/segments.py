@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt_atm.traffic import geometry
-from skyopt_atm.traffic.geometry import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,15 +18,15 @@ class Segments:
     degrees and altitudes in feet.
     """
 
-    flight: NDArray[np.int64]
-    begin_s: Floats
-    end_s: Floats
-    begin_lat: Floats
-    begin_lon: Floats
-    end_lat: Floats
-    end_lon: Floats
-    begin_ft: Floats
-    end_ft: Floats
+    flight: IntArray
+    begin_s: FloatArray
+    end_s: FloatArray
+    begin_lat: FloatArray
+    begin_lon: FloatArray
+    end_lat: FloatArray
+    end_lon: FloatArray
+    begin_ft: FloatArray
+    end_ft: FloatArray
 
     def __len__(self) -> int:
         return len(self.flight)
@@ -46,17 +46,17 @@ class Segments:
         return self.take(np.lexsort((self.begin_s, self.flight)))
 
     @property
-    def duration_s(self) -> Floats:
+    def duration_s(self) -> FloatArray:
         """The time that each takes."""
         return self.end_s - self.begin_s
 
     @property
-    def length_nm(self) -> Floats:
+    def length_nm(self) -> FloatArray:
         """The distance that each covers."""
         return geometry.distance_nm(self.begin_lat, self.begin_lon, self.end_lat, self.end_lon)
 
     @property
-    def joined(self) -> NDArray[np.bool_]:
+    def joined(self) -> BoolArray:
         """Whether each starts where and when the one before it ends: no gap, the same flight."""
         joined = np.zeros(len(self), bool)
         joined[1:] = (
@@ -68,14 +68,14 @@ class Segments:
         )
         return joined
 
-    def at(self, fraction: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
+    def at(self, fraction: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
         """Time, latitude, longitude and altitude at a fraction of each; exact at 0 and 1."""
         done = np.asarray(fraction, float)
         lat, lon = geometry.interpolate(
             self.begin_lat, self.begin_lon, self.end_lat, self.end_lon, done
         )
 
-        def pinned(begin: Floats, between: Floats, end: Floats) -> Floats:
+        def pinned(begin: FloatArray, between: FloatArray, end: FloatArray) -> FloatArray:
             return np.where(done == 0, begin, np.where(done == 1, end, between))
 
         feet = self.begin_ft + done * (self.end_ft - self.begin_ft)

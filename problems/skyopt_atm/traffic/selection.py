@@ -4,6 +4,7 @@ import datetime
 
 import numpy as np
 
+from skyopt.arrays import FloatArray
 from skyopt.errors import InputError
 from skyopt_atm.traffic.flights import Traffic
 from skyopt_atm.traffic.options import TrafficOptions, parse_moment
@@ -27,28 +28,36 @@ def clip(traffic: Traffic, options: TrafficOptions) -> Traffic:
 
 
 def moment_s(text: str, traffic: Traffic) -> float:
-    """A time as options write it, in seconds since 1970.
+    """A time that options have accepted, in seconds since 1970, as in `period_s`."""
+    return _moment_s(text, traffic.segments.begin_s, traffic.segments.duration_s)
 
-    A time of day falls on the day with the most traffic.
+
+def period_s(
+    options: TrafficOptions, begin_s: FloatArray, weight: FloatArray | None = None
+) -> tuple[float, float]:
+    """The options' period in seconds since 1970, infinite where it is open.
+
+    A time of day falls on the day with the most of `begin_s`, or with the most `weight`.
     """
-    try:
-        moment = parse_moment(text)
-    except ValueError as error:
-        raise InputError(f"{text!r} is not a time: {error}.") from None
+    since = _moment_s(options.since, begin_s, weight) if options.since else -np.inf
+    until = _moment_s(options.until, begin_s, weight) if options.until else np.inf
+    if options.since and options.until and isinstance(parse_moment(options.until), datetime.time):
+        until = since + ((until - since) % _DAY or _DAY)  # From 22:00 until 06:00 is a night.
+    return since, until
+
+
+def _moment_s(text: str, begin_s: FloatArray, weight: FloatArray | None) -> float:
+    moment = parse_moment(text)
     if isinstance(moment, datetime.time):
-        s = traffic.segments
-        day = int(np.bincount((s.begin_s // _DAY).astype(int), s.duration_s).argmax())
+        day = int(np.bincount((begin_s // _DAY).astype(int), weight).argmax())
         date = datetime.date(1970, 1, 1) + datetime.timedelta(days=day)
         moment = datetime.datetime.combine(date, moment)
     return moment.timestamp()
 
 
 def _inside(traffic: Traffic, options: TrafficOptions) -> Segments:
-    since = moment_s(options.since, traffic) if options.since else -np.inf
-    until = moment_s(options.until, traffic) if options.until else np.inf
-    if options.since and options.until and isinstance(parse_moment(options.until), datetime.time):
-        until = since + ((until - since) % _DAY or _DAY)  # From 22:00 until 06:00 is a night.
-    segments = traffic.segments.during(since, until)
+    whole = traffic.segments
+    segments = whole.during(*period_s(options, whole.begin_s, whole.duration_s))
     if options.area:
         segments = _in_area(segments, *options.area)
     if not len(segments):

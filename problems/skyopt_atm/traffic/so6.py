@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from skyopt.arrays import Array, FloatArray
 from skyopt.files import Table
 from skyopt_atm.traffic import geometry
+from skyopt_atm.traffic.axes import check_minutes
 from skyopt_atm.traffic.causes import MAX_SPEED_KT
 from skyopt_atm.traffic.columns import read_about
-from skyopt_atm.traffic.geometry import Floats
 from skyopt_atm.traffic.points import Columns, Points
 
 FIELDS = (
@@ -43,7 +44,9 @@ def read_so6(table: Table) -> Points:
     read |= {name: np.column_stack([begin[name], end[name]]).ravel() for name in begin}
     read["piece"] = np.repeat(np.arange(len(table)) + 1, 2)
     read["sequence"] = np.tile([0, 1], len(table))
-    return Points(read)
+    points = Points(read)
+    check_minutes(table, points)
+    return points
 
 
 def _read_end(table: Table, end: str) -> Columns:
@@ -55,14 +58,15 @@ def _read_end(table: Table, end: str) -> Columns:
     }
 
 
-def _midnight(table: Table, name: str) -> Floats:
+def _midnight(table: Table, name: str) -> FloatArray:
     codes, written = pd.factorize(table.integers(name))
     dates = pd.to_datetime([f"{date:06d}" for date in written], format="%y%m%d", errors="coerce")
-    table.refuse(dates.isna()[codes], "is not a date as YYMMDD. Correct it.", name)
+    faulty = ~(dates.year >= 1970) | (written < 0) | (written > 991_231)
+    table.refuse(faulty[codes], "is not a date since 1970 as YYMMDD. Correct it.", name)
     return dates.to_numpy().astype("datetime64[s]").astype(float)[codes]
 
 
-def _clock(table: Table, name: str) -> Floats:
+def _clock(table: Table, name: str) -> FloatArray:
     written = table.integers(name)
     hour, minute, second = written // 10_000, written // 100 % 100, written % 100
     faulty = (written < 0) | (written > 240_000) | (minute > 59) | (second > 60)
@@ -70,7 +74,7 @@ def _clock(table: Table, name: str) -> Floats:
     return 3600.0 * hour + 60 * minute + second
 
 
-def _pass_midnight(flight_id: np.ndarray, begin: Columns, end: Columns) -> None:
+def _pass_midnight(flight_id: Array, begin: Columns, end: Columns) -> None:
     """Move to the next day, in place, what was flown after midnight under yesterday's date.
 
     A segment that ends before it begins has passed midnight only if it can be flown that way.

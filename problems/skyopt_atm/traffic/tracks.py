@@ -1,31 +1,20 @@
 """Tables with a point in each row: ours, OpenSky's state vectors, and the R&D Archive's."""
 
 import datetime
-import re
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from skyopt.arrays import BoolArray, FloatArray
 from skyopt.errors import InputError
 from skyopt.files import Table
-from skyopt_atm.traffic import columns
+from skyopt_atm.traffic import altitudes, columns
+from skyopt_atm.traffic.axes import check_axes
 from skyopt_atm.traffic.causes import STALE_S
-from skyopt_atm.traffic.geometry import Floats
-from skyopt_atm.traffic.options import AltitudeUnit, TrafficOptions, parse_moment
-from skyopt_atm.traffic.plausibility import check_altitudes, check_axes
+from skyopt_atm.traffic.options import TrafficOptions, parse_moment
 from skyopt_atm.traffic.points import Columns, Points
 
-_FEET_IN = {"ft": 1.0, "m": 1 / 0.3048, "fl": 100.0}
 _DAY = 86_400
-
-
-def track_format(table: Table) -> str:
-    """The name of the format."""
-    if columns.is_archive(table):
-        return "R&D Archive points"
-    opensky = table.find("baroaltitude") and not table.find("altitude")
-    return "OpenSky state vectors" if opensky else "trajectory table"
 
 
 def read_tracks(table: Table, options: TrafficOptions) -> Points:
@@ -33,7 +22,7 @@ def read_tracks(table: Table, options: TrafficOptions) -> Points:
     for names in (columns.TIME, columns.LATITUDE, columns.LONGITUDE, columns.ALTITUDE):
         table.require(*names)
     table.require(*columns.FLIGHT_ID, *columns.ICAO24, *columns.CALLSIGN)
-    unit = options.altitude_unit or _usual_unit(table)
+    unit = options.altitude_unit or altitudes.usual_unit(table)
     time = columns.read_times(table, columns.TIME, np.nan)
     near = _near_period(time, options)
     if table.find(*columns.FLIGHT_ID) and near.any() and not near.all():
@@ -42,43 +31,28 @@ def read_tracks(table: Table, options: TrafficOptions) -> Points:
         "time": time,
         "lat": table.numbers(*columns.LATITUDE, default=np.nan),
         "lon": table.numbers(*columns.LONGITUDE, default=np.nan),
-        "ft": _feet(table, unit),
+        "ft": altitudes.read_feet(table, unit),
         "on_ground": table.booleans(*columns.ON_GROUND, default=False),
         "stale": time - table.times(*columns.LAST_UPDATE, default=np.nan) > STALE_S,
     }
     if columns.is_archive(table) and table.find(*columns.SEQUENCE):
         read["sequence"] = table.integers(*columns.SEQUENCE)
-    points = Points(read)
-    if "latitude" not in {ours.lower() for ours in options.renamed}:
-        check_axes(table, points)
-    if options.altitude_unit is None:
-        check_altitudes(table, points, unit)
     if not (read["lon"] < 0).any():  # Some count longitude eastwards all the way round.
         read["lon"] = read["lon"] - 360 * ((read["lon"] > 180) & (read["lon"] <= 360))
-    return points
+    points = Points(read)
+    notes = check_axes(table, points, options)
+    if options.altitude_unit is None:
+        altitudes.check_unit(table, points, unit)
+    return Points(read, notes=notes)
 
 
-def _near_period(time: Floats, options: TrafficOptions) -> NDArray[np.bool_]:
+def _near_period(time: FloatArray, options: TrafficOptions) -> BoolArray:
     """The rows within a day of the period, so that a month need not be converted to take a day."""
     since, until = (parse_moment(text) if text else None for text in (options.since, options.until))
     first = since.timestamp() - _DAY if isinstance(since, datetime.datetime) else -np.inf
     last = until.timestamp() + _DAY if isinstance(until, datetime.datetime) else np.inf
     mixed = isinstance(since, datetime.time) or isinstance(until, datetime.time)
     return mixed | ~((time < first) | (time > last))
-
-
-def _usual_unit(table: Table) -> AltitudeUnit:
-    header = table.require(*columns.ALTITUDE)
-    letters = re.sub(r"[\W_]+", " ", header.lower()).split()
-    if letters[-1:] in (["m"], ["metres"], ["meters"]) or header == table.find(*columns.METRES):
-        return "m"
-    return "fl" if header == table.find(*columns.LEVELS) else "ft"
-
-
-def _feet(table: Table, unit: AltitudeUnit) -> Floats:
-    feet = table.numbers(*columns.ALTITUDE, default=np.nan).clip(-1e9, 1e9) * _FEET_IN[unit]
-    # Rounding gives back the feet that the metres were made from.
-    return np.round(feet) if unit == "m" else feet
 
 
 def join_flights(points: Points, tables: list[Table]) -> Points:

@@ -1,6 +1,5 @@
 """The same flights give the same traffic in every format, and doubtful files get a message."""
 
-import itertools
 import subprocess
 import sys
 from dataclasses import astuple
@@ -16,6 +15,7 @@ from skyopt.files import write_table
 from skyopt_atm.traffic import airports, geometry
 from skyopt_atm.traffic.options import TrafficOptions
 from skyopt_atm.traffic.reading import read_traffic
+from tests.problems.traffic.layouts import archive, opensky, so6
 
 # Over midnight, over the antimeridian and near the pole, on a date that is ambiguous in numbers.
 SCHEDULE = pd.DataFrame(
@@ -32,50 +32,6 @@ SCHEDULE = pd.DataFrame(
 @pytest.fixture(scope="module")
 def table():
     return read_traffic(SCHEDULE).to_table()
-
-
-def so6(table):
-    lines = []
-    for _, points in table.groupby("flight_id"):
-        rows = list(points.itertuples())
-        lines += [
-            f"A_B {a.origin} {a.destination} {a.typecode} "
-            f"{a.timestamp:%H%M%S} {b.timestamp:%H%M%S} "
-            f"{a.altitude / 100:.0f} {b.altitude / 100:.0f} 0 CALL "
-            f"{a.timestamp:%y%m%d} {b.timestamp:%y%m%d} {a.latitude * 60} {a.longitude * 60} "
-            f"{b.latitude * 60} {b.longitude * 60} {a.flight_id} 0 0 0"
-            for a, b in itertools.pairwise(rows)
-        ]
-    return lines
-
-
-def opensky(table):
-    seconds = (table["timestamp"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
-    return pd.DataFrame(
-        {
-            "time": seconds.astype(int),
-            "icao24": "4e1234",
-            "lat": table["latitude"],
-            "lon": table["longitude"],
-            "callsign": table["flight_id"].str.ljust(8),
-            "onground": False,
-            "baroaltitude": (table["altitude"] * 0.3048).round(2),
-            "lastposupdate": seconds - 0.5,
-        }
-    )
-
-
-def archive(table):
-    return pd.DataFrame(
-        {
-            "ECTRL ID": table["flight_id"],
-            "Sequence Number": table.groupby("flight_id").cumcount() + 1,
-            "Time Over": table["timestamp"].dt.strftime("%d-%m-%Y %H:%M:%S"),
-            "Flight Level": table["altitude"] / 100,
-            "Latitude": table["latitude"],
-            "Longitude": table["longitude"],
-        }
-    )
 
 
 ARCHIVE_FLIGHTS = pd.DataFrame(
@@ -137,6 +93,7 @@ def test_an_so6_segment_that_runs_backwards_is_not_a_day_long(tmp_path, table):
         (" CALL", "", "has fewer"),
         (" CALL", " CALL ME", "21 cells"),
         ("CALL 24040", "CALL 24134", "YYMMDD"),
+        ("CALL 24040", "CALL 69040", "since 1970"),
         ("A320 ", "A320 9", "HHMMSS"),
     ],
 )
@@ -217,44 +174,6 @@ def test_a_schedule_counts_and_names_what_cannot_be_flown():
     assert traffic.warnings[1] == "No position is known for XXXX."
 
 
-@pytest.mark.parametrize(("unit", "factor"), [("m", 0.3048), ("fl", 0.01)])
-def test_another_unit_in_a_column_of_feet_is_noticed_and_settled(table, unit, factor):
-    other = table.assign(altitude=table["altitude"] * factor)
-    with pytest.raises(InputError, match=f"If they are, give --altitude-unit {unit};"):
-        read_traffic(other)
-    assert_same(read_traffic(other, TrafficOptions(altitude_unit=unit)), table)
-    assert_same(read_traffic(other.rename(columns={"altitude": f"Altitude ({unit})"})), table)
-
-
-def test_feet_in_a_column_of_metres_are_noticed(table):
-    with pytest.raises(InputError, match="look like feet"):
-        read_traffic(opensky(table).assign(baroaltitude=table["altitude"]))
-
-
-def test_slow_low_traffic_is_not_taken_for_metres(table):
-    start = table["timestamp"].min()
-    slow = table.assign(
-        altitude=table["altitude"] * 0.31, timestamp=start + (table["timestamp"] - start) * 2
-    )
-    assert len(read_traffic(slow)) == 3
-
-
-@pytest.mark.parametrize("clue", ["range", "airports", "track"])
-def test_swapped_axes_are_noticed_and_settled(table, clue):
-    if clue != "range":
-        table = table[table["flight_id"] == "007"]
-    if clue == "track":
-        s = read_traffic(table).segments.split(20)
-        track = geometry.bearing(s.begin_lat, s.begin_lon, s.end_lat, s.end_lon)
-        points = {"latitude": s.begin_lat, "longitude": s.begin_lon, "altitude": s.begin_ft}
-        table = pd.DataFrame(points | {"callsign": "A", "timestamp": s.begin_s, "track": track})
-    swapped = table.rename(columns={"latitude": "longitude", "longitude": "latitude"})
-    with pytest.raises(InputError, match='--column "latitude=longitude,longitude=latitude"'):
-        read_traffic(swapped)
-    options = TrafficOptions(column="latitude=longitude,longitude=latitude")
-    assert_same(read_traffic(swapped, options), table)
-
-
 def test_longitudes_may_run_to_360(table):
     assert_same(read_traffic(table.assign(longitude=table["longitude"] % 360)), table)
 
@@ -284,6 +203,26 @@ def test_unusable_traffic_gets_its_reason(table, spoil, message):
 def test_a_mistyped_mapping_is_not_ignored(table):
     with pytest.raises(InputError, match="has no column 'Cruise'"):
         read_traffic(table, TrafficOptions(column="requested_fl=Cruise"))
+
+
+def test_a_mistyped_name_of_ours_gets_a_note(table):
+    traffic = read_traffic(table.assign(Cruise=350), TrafficOptions(column="requested=Cruise"))
+    assert "nearest name is 'requested_fl'" in traffic.warnings[0]
+
+
+def test_a_schedule_may_have_a_column_of_altitudes():
+    assert read_traffic(SCHEDULE.assign(altitude=0)).formats == ("schedule",)
+
+
+def test_two_places_at_one_instant_are_read_alike_in_any_order(table):
+    twice = pd.concat([table, table[2:3].assign(latitude=table["latitude"][2] + 0.01)])
+    assert_same(read_traffic(twice[::-1]), twice)
+
+
+def test_a_schedule_is_measured_before_it_is_flown(monkeypatch):
+    monkeypatch.setenv("SKYOPT_MAX_SEGMENTS", "20")
+    with pytest.raises(InputError, match="SKYOPT_MAX_SEGMENTS"):
+        read_traffic(SCHEDULE)
 
 
 def test_the_number_of_flights_is_limited(table, monkeypatch):

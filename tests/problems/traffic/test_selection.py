@@ -8,7 +8,7 @@ from skyopt.plugin.options import parse_options
 from skyopt_atm.traffic.options import TrafficOptions
 from skyopt_atm.traffic.reading import read_traffic
 from skyopt_atm.traffic.selection import clip
-from skyopt_atm.traffic.summary import summarise
+from skyopt_atm.traffic.summary import extent
 
 POINTS = pd.DataFrame(
     [
@@ -80,6 +80,5 @@ def test_senseless_options_are_refused_by_name(given):
 
 
 def test_the_summary_spans_the_antimeridian():
-    summary = summarise(read_traffic(POINTS.assign(origin="ZZZZ")).take([1]))
-    assert summary["area"] == [175, 50, -175, 50]
-    assert (summary["until"], summary["unknown_airports"]) == ("2024-06-29T00:30:00Z", ["ZZZZ"])
+    words = extent(read_traffic(POINTS).take([1]).segments)
+    assert words.endswith("until 2024-06-29T00:30:00Z, in the area 175,50,-175,50")
