@@ -10,9 +10,11 @@ __all__ = [
     "BoolArray",
     "FloatArray",
     "IntArray",
+    "components",
     "group_numbers",
     "offsets_of",
     "pairs_within",
+    "run_starts",
     "spread",
 ]
 
@@ -42,13 +44,27 @@ def pairs_within(offsets: IntArray) -> tuple[IntArray, IntArray]:
     return offsets[row[later]] + earlier_place, later
 
 
+def run_starts(*keys: Array) -> BoolArray:
+    """Where any of these columns differs from the entry before: ``[7, 7, 3] -> [1, 0, 1]``."""
+    begins = np.zeros(len(keys[0]), dtype=bool)
+    begins[:1] = True
+    for key in keys:
+        begins[1:] |= key[1:] != key[:-1]
+    return begins
+
+
 def group_numbers(*keys: Array) -> tuple[int, IntArray]:
     """Number the distinct rows of these columns in sorted order: their count, and each row's."""
     order = np.lexsort(keys[::-1])
-    begins = np.zeros(len(order), dtype=bool)
-    begins[:1] = True
-    for key in keys:
-        begins[1:] |= key[order][1:] != key[order][:-1]
+    begins = run_starts(*(key[order] for key in keys))
     numbers = np.empty(len(order), dtype=np.int64)
     numbers[order] = np.cumsum(begins) - 1
     return int(begins.sum()), numbers
+
+
+def components(count: int, first: IntArray, second: IntArray) -> IntArray:
+    """The connected component of each of `count` vertices under these edges, from 0."""
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)

@@ -1,9 +1,9 @@
 """A model as propagators on a store, with what the search needs to know of its structure."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from skyopt.arrays import BoolArray
-from skyopt.blocks import NormalForm
+from skyopt.arrays import Array, BoolArray
+from skyopt.blocks import NormalForm, Tables
 from skyopt_cp.groups import Groups
 from skyopt_cp.layout import Layout
 from skyopt_cp.ledger import Ledger
@@ -83,6 +83,16 @@ class Network:
             self.degree[variable] += 1
         if on_open:
             self.on_open.setdefault(scope[0], []).append(on_open)
+
+    def note_time(self, variable: int, time: int) -> None:
+        """Record a moment that a variable stands for at its least value."""
+        self.earliest[variable] = min(time, self.earliest.get(variable, time))
+
+    def tables(self, block: Tables) -> Iterator[tuple[int, int, Array]]:
+        """Each table of a block, for as long as the work may go on."""
+        for table in block.each(self.form.domains):
+            self.store.poll()
+            yield table
 
     def components(self) -> list[list[int]]:
         """The sets of variables that share no rule or cost with each other."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skyopt.arrays import FloatArray, IntArray, group_numbers, offsets_of
+from skyopt.arrays import FloatArray, IntArray, group_numbers, offsets_of, run_starts
 from skyopt.blocks import AllDifferent, AllowedPairs, Linear, NormalForm, tolerance
 from skyopt_cpsat.variables import UNBOUNDED, Encoding
 
@@ -62,7 +62,7 @@ def as_sums(encoding: Encoding, rows: Linear, scale: FloatArray) -> Sums:
     domains, row = encoding.domains, rows.row
     coefficient = np.round(rows.coefficient * scale[row]).astype(np.int64)
     variable, value = domains.variable[rows.literal], domains.values[rows.literal]
-    begins = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(variable, prepend=-1))
+    begins = np.flatnonzero(run_starts(row, variable))
     lengths = np.diff(begins, append=len(row))
     # A line through the first two terms of a variable must meet the others, and be zero on the
     # one value, if any, that is not listed.

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from skyopt.arrays import BoolArray, IntArray
-from skyopt.blocks import AllowedPairs, NormalForm, Tables
+from skyopt.blocks import AllowedPairs, NormalForm
 from skyopt_cpsat.variables import Encoding
 
 Term = tuple[int, int, IntArray]
@@ -21,27 +21,25 @@ class Maxima:
     """Writes the groups of one model, leaving out the pairs of values that no solution has."""
 
     def __init__(self, encoding: Encoding, form: NormalForm):
-        self._encoding = encoding
+        self.encoding = encoding
         self._allowed: dict[tuple[int, int], list[BoolArray]] = defaultdict(list)
         for tables in form.blocks(AllowedPairs):
-            for row in range(len(tables)):
-                first, second, cells = self._table(tables, row)
+            for first, second, cells in tables.each(form.domains):
                 self._allowed[first, second].append(cells)
                 self._allowed[second, first].append(cells.T)
 
-    def term(self, tables: Tables, row: int, base: int) -> Term:
+    def term(self, first: int, second: int, cells: IntArray, base: int) -> Term:
         """How far one table of whole costs rises above its group's base."""
-        first, second, cells = self._table(tables, row)
-        possible = self._encoding.alive_of(first)[:, None]
+        possible = self.encoding.alive_of(first)[:, None]
         if second >= 0:
-            possible = possible & self._encoding.alive_of(second)
+            possible = possible & self.encoding.alive_of(second)
         for allowed in self._allowed.get((first, second), ()):
             possible = possible & allowed
         return first, second, np.where(possible, np.maximum(cells - base, 0), -1)
 
     def charges(self, terms: list[Term]) -> Iterator[tuple[int, int]]:
         """The CP-SAT variables and coefficients whose least sum is the largest of the terms."""
-        encoding = self._encoding
+        encoding = self.encoding
         common = set.intersection(*({first, second} for first, second, _ in terms)) - {-1}
         if common:
             pivot = min(common)
@@ -58,16 +56,11 @@ class Maxima:
             for place in np.flatnonzero(cells.max(axis=1) > cheapest):
                 self._at_least(excess, encoding.booleans_of(second), cells[place], int(ours[place]))
 
-    def _table(self, tables: Tables, row: int) -> tuple[int, int, np.ndarray]:
-        first, second = int(tables.first[row]), int(tables.second[row])
-        cells = tables.cells[tables.offsets[row] : tables.offsets[row + 1]]
-        return first, second, cells.reshape(self._encoding.domains.sizes[first], -1)
-
     def _at_least(self, index: int, booleans: IntArray, heights: IntArray, *only_if: int) -> None:
         used = heights > 0
         if used.any():
             indices, weights = booleans[used].tolist(), heights[used].tolist()
-            self._encoding.linear([*indices, index], [*weights, -1], upper=0, only_if=only_if)
+            self.encoding.linear([*indices, index], [*weights, -1], upper=0, only_if=only_if)
 
 
 def _cheapest(cells: IntArray) -> IntArray:

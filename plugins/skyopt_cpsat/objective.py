@@ -129,8 +129,8 @@ def _maxima(maxima: Maxima, cost: MaxCost, objective: Objective) -> None:
     base = objective.scaled(cost.base).tolist()
     objective.constant += sum(base) / objective.scale
     groups = defaultdict(list)
-    for row, group in enumerate(cost.group.tolist()):
-        groups[group].append(maxima.term(tables, row, base[group]))
+    for group, table in zip(cost.group.tolist(), tables.each(maxima.encoding.domains), strict=True):
+        groups[group].append(maxima.term(*table, base[group]))
     for terms in groups.values():
         for index, coefficient in maxima.charges(terms):
             objective.add(index, coefficient)

@@ -10,7 +10,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from skyopt.arrays import BoolArray, IntArray
-from skyopt.blocks import Domains
+from skyopt.blocks import Assignment, Domains
 
 UNBOUNDED = 2**62
 
@@ -90,11 +90,9 @@ class Encoding:
 
     def encode(self, values: IntArray) -> tuple[list[int], list[int]]:
         """The CP-SAT variables that stand for the form's, and their values in this assignment."""
-        taken = self.domains.values == values[self.domains.variable]
         indices = np.concatenate([self._boolean, self._integer])
-        return indices[indices >= 0].tolist(), np.concatenate([taken, values])[
-            indices >= 0
-        ].tolist()
+        hints = np.concatenate([Assignment(self.domains, values).taken, values])
+        return indices[indices >= 0].tolist(), hints[indices >= 0].tolist()
 
     def decode(self, solution: Sequence[int]) -> IntArray:
         """The value of each of the form's variables in a CP-SAT solution."""

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from skyopt.blocks import NormalForm, tolerance
-from skyopt.plugin import Task
+from skyopt.plugin import Task, precedes
 from skyopt_local.engine import Engine, Found, Search
 from skyopt_local.jit import CompilerWatch
 from skyopt_local.options import LocalOptions
@@ -34,10 +34,7 @@ def beats(ours: Found | None, theirs: Found | None) -> bool:
     """Whether one solution is lexicographically cheaper than another, by more than rounding."""
     if ours is None or theirs is None:
         return ours is not None
-    for left, right in zip(ours.cost, theirs.cost, strict=True):
-        if abs(left - right) > tolerance(100 * right):
-            return left < right
-    return False
+    return precedes(ours.cost, theirs.cost)
 
 
 class _Race:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from skyopt.arrays import Array
+from skyopt.arrays import Array, IntArray
 from skyopt_local.jit import inline
 
 
@@ -34,10 +34,11 @@ def listed(items: IndexedSet) -> Array:
     return np.sort(items.members[: items.size[0]])
 
 
-def clear(items: IndexedSet) -> None:
-    """Remove every member."""
-    items.place.fill(-1)
-    items.size[0] = 0
+def fill(items: IndexedSet, members: IntArray) -> None:
+    """Make these the members."""
+    items.place[:] = -1
+    items.members[: len(members)], items.place[members] = members, np.arange(len(members))
+    items.size[0] = len(members)
 
 
 @inline

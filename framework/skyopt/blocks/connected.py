@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import BoolArray, IntArray
+from skyopt.arrays import BoolArray, IntArray, components
 from skyopt.blocks.base import GlobalConstraint
 from skyopt.blocks.lists import as_positions, flatten_lists
 from skyopt.errors import ModelError
 from skyopt.model.expression import Operand
 
 if TYPE_CHECKING:
-    from scipy.sparse import coo_array
-
     from skyopt.rewrite.rewriter import Rewriter
 
 
@@ -36,9 +34,7 @@ class Connected(GlobalConstraint):
     second: IntArray
 
     def broken(self, values: IntArray) -> BoolArray:
-        from scipy.sparse import csgraph
-
-        _, part = csgraph.connected_components(self._alike(values), directed=False)
+        part = components(len(values), *self._alike(values))
         _, leader, value = np.unique(values, return_index=True, return_inverse=True)
         return part != part[leader][value]
 
@@ -60,22 +56,21 @@ class Connected(GlobalConstraint):
         is_root_of = (root[vertex] == 1) & (x[vertex] == value)
         rewriter.add(is_root_of.sum(by=np.unique(value, return_inverse=True)[1]) <= 1)
 
-    def _alike(self, values: IntArray) -> coo_array:
-        """The graph of the edges whose ends have one value."""
-        from scipy.sparse import coo_array
-
+    def _alike(self, values: IntArray) -> tuple[IntArray, IntArray]:
+        """The edges whose ends have one value."""
         kept = values[self.first] == values[self.second]
-        edges = (self.first[kept], self.second[kept])
-        return coo_array((np.ones(len(edges[0])), edges), shape=(len(values), len(values)))
+        return self.first[kept], self.second[kept]
 
     def _forest(self, values: IntArray | None) -> tuple[IntArray, IntArray]:
         """Each vertex's depth below the first of its value, and its parent or a negative number."""
-        from scipy.sparse import csgraph
+        from scipy.sparse import coo_array, csgraph
 
         values = np.arange(self.arguments.size) if values is None else values
         roots = np.unique(values, return_index=True)[1]
+        edges = self._alike(values)
+        graph = coo_array((np.ones(len(edges[0])), edges), shape=(len(values), len(values)))
         depth, parent, _ = csgraph.dijkstra(
-            self._alike(values), False, roots, return_predecessors=True, min_only=True
+            graph, False, roots, return_predecessors=True, min_only=True
         )
         return np.where(np.isfinite(depth), depth, 0).astype(np.int64), parent
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import BoolArray, FloatArray, IntArray, offsets_of
+from skyopt.arrays import BoolArray, FloatArray, IntArray, offsets_of, run_starts
 from skyopt.blocks.base import Columns, Constraint, Cost, whole
 from skyopt.model.domains import CELLS, Assignment, Domains
 from skyopt.model.operations import at_most
@@ -107,7 +107,7 @@ class Linear(Constraint, Columns):
     def span(self, domains: Domains) -> tuple[FloatArray, FloatArray]:
         """The least and the greatest sum that each row can reach."""
         row, variable = self.row, domains.variable[self.literal]
-        begins = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(variable, prepend=-1))
+        begins = np.flatnonzero(run_starts(row, variable))
         # A variable with a value that the row does not mention can also contribute zero.
         complete = np.diff(begins, append=len(row)) == domains.sizes[variable[begins]]
         sums = []

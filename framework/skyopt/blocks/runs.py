@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import BoolArray, FloatArray, IntArray, pairs_within
+from skyopt.arrays import BoolArray, FloatArray, IntArray, pairs_within, run_starts
 from skyopt.blocks.linear import Linear
 from skyopt.blocks.lists import ListConstraint, Lists, as_weights, flatten_lists
 from skyopt.model.expression import Operand
@@ -18,16 +18,12 @@ if TYPE_CHECKING:
     from skyopt.rewrite.rewriter import Rewriter
 
 
-def _run_begins(row: IntArray, values: IntArray) -> IntArray:
-    return np.flatnonzero((np.diff(row, prepend=-1) != 0) | (values != np.roll(values, 1)))
-
-
 @dataclass(frozen=True, eq=False)
 class Contiguous(ListConstraint):
     """Sequences in which each value forms at most one run."""
 
     def broken(self, values: IntArray) -> BoolArray:
-        begins = _run_begins(self.row, values)
+        begins = run_starts(self.row, values)
         return self._repeats(self.row[begins], values[begins])
 
     def decompose(self, rewriter: Rewriter) -> None:
@@ -69,7 +65,7 @@ class MinRunWeight(ListConstraint):
     least: FloatArray
 
     def broken(self, values: IntArray) -> BoolArray:
-        begins = _run_begins(self.row, values)
+        begins = np.flatnonzero(run_starts(self.row, values))
         row = self.row[begins]
         light = ~at_most(self.least[row], np.add.reduceat(self.weight, begins))
         return self._marked(row[light]) & (np.bincount(row, minlength=len(self)) > 1)

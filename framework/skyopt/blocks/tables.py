@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -61,6 +62,14 @@ class Tables(Columns):
         ours, theirs = np.divmod(place, self._widths(domains)[row])
         second = np.where(self.second >= 0, domains.offsets[self.second], -1)
         return row, domains.offsets[self.first][row] + ours, second[row] + theirs
+
+    def each(self, domains: Domains) -> Iterator[tuple[int, int, Array]]:
+        """The two variables of each table, and its cells with a row for each value of the first."""
+        heights, ends = domains.sizes[self.first].tolist(), pairwise(self.offsets.tolist())
+        for first, second, height, (begin, end) in zip(
+            self.first.tolist(), self.second.tolist(), heights, ends, strict=True
+        ):
+            yield first, second, self.cells[begin:end].reshape(height, -1)
 
     def read(self, assignment: Assignment) -> Array:
         """The cell that the assignment selects in each row."""

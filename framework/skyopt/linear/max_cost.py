@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skyopt.arrays import BoolArray, FloatArray, IntArray, group_numbers, spread
+from skyopt.arrays import BoolArray, FloatArray, IntArray, group_numbers, run_starts, spread
 from skyopt.blocks import MaxCost, NormalForm
 from skyopt.linear.allowed_pairs import is_barred
 from skyopt.linear.program import Program, largest_by
@@ -43,7 +43,7 @@ class _Cells(NamedTuple):
 
     def lines(self) -> tuple[IntArray, IntArray]:
         """The line of each cell, and the first and cheapest cell of each line."""
-        begins = (np.diff(self.term, prepend=-1) != 0) | (np.diff(self.ours, prepend=-1) != 0)
+        begins = run_starts(self.term, self.ours)
         return np.cumsum(begins) - 1, np.flatnonzero(begins)
 
 
@@ -160,7 +160,7 @@ def _charge_by_step(program: Program, charge: _Charge, cells: _Cells) -> None:
     program.add(len(row), (row, later, 1), (row, later - 1, -1), upper=0)
 
     # A term reaches a step with any of its cells from there up.
-    lowest = np.flatnonzero(np.diff(cells.term, prepend=-1) | np.diff(step, prepend=-1))
+    lowest = np.flatnonzero(run_starts(cells.term, step))
     lengths = np.searchsorted(cells.term, cells.term[lowest], side="right") - lowest
     program.reserve(lengths.sum())
     row, place = spread(lengths)

@@ -119,8 +119,8 @@ def terms_of(matrix: csr_array) -> tuple[IntArray, IntArray, FloatArray]:
     return row, matrix.indices, matrix.data
 
 
-def largest_by(group: IntArray, values: ArrayLike, count: int, least: float = 0) -> FloatArray:
-    """The largest value in each of `count` groups, and at least `least`."""
-    largest = np.full(count, float(least))
+def largest_by(group: IntArray, values: ArrayLike, count: int) -> FloatArray:
+    """The largest value in each of `count` groups, and at least 0."""
+    largest = np.zeros(count)
     np.maximum.at(largest, group, np.asarray(values, dtype=float))
     return largest

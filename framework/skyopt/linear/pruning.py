@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from skyopt.arrays import BoolArray, IntArray
+from skyopt.arrays import BoolArray, IntArray, run_starts
 from skyopt.blocks import AllDifferent, AllowedPairs, Domains, Linear, NormalForm, NotEqual
 
 # A long chain of deductions is left to the solver, which follows it at less cost.
@@ -44,7 +44,7 @@ def _past_a_bound(rows: Linear, domains: Domains, live: Domains, alive: BoolArra
     kept = alive[rows.literal]
     row, literal = rows.row[kept], rows.literal[kept]
     variable = domains.variable[literal]
-    begins = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(variable, prepend=-1))
+    begins = np.flatnonzero(run_starts(row, variable))
     lengths = np.diff(begins, append=len(row))
     complete = lengths == live.sizes[variable[begins]]
     margin = 1e-6 + 1e-12 * np.bincount(row, np.abs(rows.coefficient[kept]), len(rows))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from skyopt.arrays import FloatArray
+from skyopt.arrays import FloatArray, run_starts
 from skyopt.blocks import Domains, Linear
 from skyopt.model.domains import CELLS, DOMAIN_SIZE
 from skyopt.model.expression import Expression
@@ -88,7 +88,7 @@ def _variable_for(rewriter: Rewriter, node: Expression, rows: Rows) -> Expressio
 def _combinations(linear: Linear, domains: Domains) -> FloatArray:
     """For each row, how many assignments its variables have; capped, as only few matter."""
     row, variable = linear.row, domains.variable[linear.literal]
-    begins = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(variable, prepend=-1))
+    begins = np.flatnonzero(run_starts(row, variable))
     bits = np.bincount(row[begins], np.log2(domains.sizes[variable[begins]]), len(linear))
     return np.exp2(np.minimum(bits, 60.0))
 

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from skyopt import blocks
-from skyopt.arrays import BoolArray, IntArray, offsets_of
+from skyopt.arrays import BoolArray, IntArray, components, offsets_of
 from skyopt.blocks import Assignment, Block
 from skyopt.model.nodes import Variables
-from skyopt.rewrite.scoping import components, scopes
+from skyopt.rewrite.scoping import scopes
 
 
 @dataclass(frozen=True)

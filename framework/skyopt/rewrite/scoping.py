@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from skyopt import blocks
-from skyopt.arrays import IntArray
+from skyopt.arrays import IntArray, components
 from skyopt.blocks import Block, Domains, NormalForm
 from skyopt.errors import ModelError
 
@@ -51,11 +51,3 @@ def independent_parts(form: NormalForm) -> IntArray:
         firsts.append(leader[rule])
         seconds.append(variable)
     return components(count, np.concatenate(firsts), np.concatenate(seconds))
-
-
-def components(count: int, first: IntArray, second: IntArray) -> IntArray:
-    """The connected component of each vertex of a graph."""
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)

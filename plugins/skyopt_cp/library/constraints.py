@@ -1,5 +1,6 @@
 """Blocks of constraints as python-constraint's objects."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from constraint import AllDifferentConstraint, Constraint, FunctionConstraint
 from skyopt import blocks
 
 Posted = tuple[Constraint, list[int]]
+Table = tuple[list[int], dict[Any, float]]
 
 
 def constraints_of(block: blocks.Constraint, domains: blocks.Domains) -> Iterator[Posted]:
@@ -18,8 +20,7 @@ def constraints_of(block: blocks.Constraint, domains: blocks.Domains) -> Iterato
             for pair in np.column_stack([block.first, block.second]).tolist():
                 yield AllDifferentConstraint(), pair
         case blocks.AllowedPairs():
-            for row in range(len(block)):
-                scope, allowed = table_of(block, row, domains)
+            for scope, allowed in tables_of(block, domains):
                 yield FunctionConstraint(_reader(allowed)), scope
         case blocks.Linear():
             for row in range(len(block)):
@@ -31,15 +32,12 @@ def constraints_of(block: blocks.Constraint, domains: blocks.Domains) -> Iterato
             yield FunctionConstraint(_checker(block, position)), distinct.tolist()
 
 
-def table_of(
-    tables: blocks.Tables, row: int, domains: blocks.Domains
-) -> tuple[list[int], dict[Any, float]]:
-    """The variables of one table, and its cells by their values."""
-    scope = [int(v) for v in (tables.first[row], tables.second[row]) if v >= 0]
-    grids = np.meshgrid(*(domains[variable] for variable in scope), indexing="ij")
-    keys = zip(*(grid.ravel().tolist() for grid in grids), strict=True)
-    cells = tables.cells[tables.offsets[row] : tables.offsets[row + 1]].tolist()
-    return scope, dict(zip(keys, cells, strict=True))
+def tables_of(tables: blocks.Tables, domains: blocks.Domains) -> Iterator[Table]:
+    """The variables of each table, and its cells by their values."""
+    for first, second, cells in tables.each(domains):
+        scope = [first] if second < 0 else [first, second]
+        keys = itertools.product(*(domains[variable].tolist() for variable in scope))
+        yield scope, dict(zip(keys, cells.ravel().tolist(), strict=True))
 
 
 def _reader(allowed: dict[Any, float]) -> Callable[..., bool]:

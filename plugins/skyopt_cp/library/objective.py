@@ -8,7 +8,7 @@ from constraint import Constraint
 
 from skyopt import blocks
 from skyopt.plugin import Options, Task, precedes
-from skyopt_cp.library.constraints import table_of
+from skyopt_cp.library.constraints import Table, tables_of
 
 Partial = Mapping[int, int]
 Term = Callable[[Partial], float]
@@ -55,23 +55,24 @@ def _terms(cost: blocks.Cost, domains: blocks.Domains) -> Iterator[Term]:
             costs = cost.dense(domains)
             alone = np.full(len(domains), -1)
             tables = blocks.Tables(np.arange(len(domains)), alone, domains.offsets, costs)
-            for variable in np.unique(domains.variable[cost.literal]).tolist():
-                yield _cell(tables, variable, domains)
+            paying = np.isin(tables.first, domains.variable[cost.literal])
+            yield from map(_cell, tables_of(blocks.Tables(*tables.columns(paying)), domains))
         case blocks.PairCost():
-            yield from (_cell(cost, row, domains) for row in range(len(cost)))
+            yield from map(_cell, tables_of(cost, domains))
         case blocks.EqualCost():
             yield from map(_if_equal, cost.first.tolist(), cost.second.tolist(), cost.weight)
         case blocks.MaxCost():
-            for group, base in enumerate(cost.base.tolist()):
-                rows = np.flatnonzero(cost.group == group)
-                yield _largest(base, [_cell(cost.terms, row, domains) for row in rows.tolist()])
+            groups: list[list[Term]] = [[] for _ in cost.base]
+            for group, table in zip(cost.group, tables_of(cost.terms, domains), strict=True):
+                groups[group].append(_cell(table))
+            yield from map(_largest, cost.base.tolist(), groups)
         case blocks.DistinctCost():
             counted = cost.variables.tolist()
             yield lambda given: cost.weight * len({given[v] for v in counted if v in given})
 
 
-def _cell(tables: blocks.Tables, row: int, domains: blocks.Domains) -> Term:
-    scope, cells = table_of(tables, row, domains)
+def _cell(table: Table) -> Term:
+    scope, cells = table
     least = min(cells.values())
     return lambda given: cells.get(tuple(given.get(v) for v in scope), least)
 

@@ -10,13 +10,12 @@ from skyopt.arrays import BoolArray
 from skyopt.blocks import AllowedPairs
 from skyopt_cp.bitsets import BITS
 from skyopt_cp.network import Choice, Network
-from skyopt_cp.propagators.tables import each_table
 from skyopt_cp.store import Failure
 
 
 def post(block: AllowedPairs, network: Network) -> None:
     sides: dict[int, list[tuple[int, BoolArray]]] = {}
-    for first, second, table in each_table(block, network):
+    for first, second, table in network.tables(block):
         sides.setdefault(first, []).append((second, table))
         sides.setdefault(second, []).append((first, table.T))
         network.allowed[first, second], network.allowed[second, first] = table, table.T

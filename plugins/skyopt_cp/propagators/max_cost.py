@@ -14,13 +14,12 @@ from skyopt_cp.exact import in_units, units
 from skyopt_cp.ledger import Ledger, Row
 from skyopt_cp.network import Choice, Network
 from skyopt_cp.propagators.peak import Peak, Term
-from skyopt_cp.propagators.tables import each_table
 from skyopt_cp.store import Propagator
 
 
 def post(block: MaxCost, network: Network, ledger: Ledger) -> None:
     terms: list[list[Term]] = [[] for _ in block.base]
-    for number, term in zip(block.group.tolist(), each_table(block.terms, network), strict=True):
+    for number, term in zip(block.group.tolist(), network.tables(block.terms), strict=True):
         terms[number].append(term)
     groups: dict[int, list[_Group]] = {}
     for members, base in zip(terms, in_units(block.base, ledger.scale), strict=True):

@@ -5,13 +5,12 @@ from skyopt.blocks import PairCost
 from skyopt_cp.exact import in_units, units
 from skyopt_cp.ledger import Ledger, Row
 from skyopt_cp.network import Choice, Network
-from skyopt_cp.propagators.tables import each_table
 
 
 def post(block: PairCost, network: Network, ledger: Ledger) -> None:
     store, domain, bits = network.store, network.store.domain, network.layout.bits
     arcs: dict[int, list[tuple[int, _Rows]]] = {}
-    for first, second, table in each_table(block, network):
+    for first, second, table in network.tables(block):
         floor = units(table.min(), ledger.scale)
         ledger.constant += floor
         for ours, theirs, cells in ((first, second, table), (second, first, table.T)):

@@ -1,4 +1,4 @@
-"""Sorting, kept bounds consistent in O(n log n) by the method of Mehlhorn and Thiel (CP 2000).
+"""Sorting, kept bounds consistent in O(n log n) by the Mehlhorn-Thiel algorithm.
 
 A member can stand at the ranks whose bounds meet its own, which form an interval. Two greedy
 matchings of members to ranks give the ranks' bounds, and the strongly connected components of a
@@ -36,8 +36,7 @@ def post(block: Sort, network: Network) -> None:
             network.tie(sorting.scope)
             network.store.watch(sorting)
             for variable, shift in members:
-                time = int(network.form.domains.lower[variable]) + shift
-                network.earliest[variable] = min(time, network.earliest.get(variable, time))
+                network.note_time(variable, int(network.form.domains.lower[variable]) + shift)
 
 
 def narrow(members: Bounds, ranks: Bounds) -> tuple[Bounds, Bounds, list[int]]:

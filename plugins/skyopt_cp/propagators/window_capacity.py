@@ -22,7 +22,7 @@ def post(block: WindowCapacity, network: Network) -> None:
         windows.close_from_the_start(window, int(variables[0]))
     times = network.form.domains.lower[variables] + block.shift
     for variable, time in zip(variables.tolist(), times.tolist(), strict=True):
-        network.earliest[variable] = min(time, network.earliest.get(variable, time))
+        network.note_time(variable, time)
 
 
 class _Windows:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skyopt.arrays import Array, FloatArray, IntArray, group_numbers, offsets_of
+from skyopt.arrays import Array, FloatArray, IntArray, group_numbers, offsets_of, run_starts
 from skyopt.blocks import AllDifferent, Domains, Equal, Linear, NormalForm, tolerance
 from skyopt_local.jit import inline
 from skyopt_local.sets import IndexedSet, empty_set, exclude, include, private
@@ -62,7 +62,7 @@ def _same_rank(block: Equal, domains: Domains) -> Linear:
 def build_rows(domains: Domains, linear: Linear) -> Rows:
     """Index the rows by literal."""
     row, variable = linear.row, domains.variable[linear.literal]
-    is_first = (np.diff(row, prepend=-1) | np.diff(variable, prepend=-1)) != 0
+    is_first = run_starts(row, variable)
     order = np.argsort(linear.literal, kind="stable")
     terms = np.empty(len(order), _TERM)
     terms["row"], terms["coefficient"] = row[order], _on_a_grid(linear)[order]

@@ -7,8 +7,7 @@ both partitions, either version of them can be used, whatever is chosen elsewher
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from skyopt.arrays import FloatArray, IntArray
-from skyopt_local.partition.groups import components
+from skyopt.arrays import FloatArray, IntArray, components
 from skyopt_local.partition.layout import Costs, Layout, pairs_of
 
 

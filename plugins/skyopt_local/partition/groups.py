@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
-from skyopt.arrays import IntArray
+from skyopt.arrays import IntArray, components
 from skyopt.blocks import Contiguous, Equal, MinRunWeight, NormalForm, tolerance
 
 
@@ -20,12 +19,6 @@ def group_variables(form: NormalForm) -> IntArray:
         if not loops:
             return group
         tied += loops
-
-
-def components(count: int, first: IntArray, second: IntArray) -> IntArray:
-    """The connected component of each vertex, from 0."""
-    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def _light_ends(block: MinRunWeight) -> IntArray:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skyopt import blocks
-from skyopt.arrays import FloatArray, IntArray, offsets_of, spread
-from skyopt_local.partition.groups import components, group_variables
+from skyopt.arrays import FloatArray, IntArray, components, offsets_of, spread
+from skyopt_local.partition.groups import group_variables
 
 
 class Lists(NamedTuple):

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from skyopt.arrays import FloatArray, IntArray
-from skyopt_local.partition.groups import components
+from skyopt.arrays import FloatArray, IntArray, components, run_starts
 from skyopt_local.partition.layout import Mesh, Rules, Stretches, pairs_of
 
 COST, RECORD = range(2)
@@ -66,7 +65,7 @@ def evaluate(rules: Rules, part: IntArray) -> State:
     row, member = pairs_of(sequences.members)
     seats = np.zeros((len(sequences.members.offsets) - 1, parts), np.int32)
     np.add.at(seats, (row, part[member]), 1)
-    runs = np.bincount(row[_run_begins(row, part[member])], minlength=len(seats))
+    runs = np.bincount(row[run_starts(row, part[member])], minlength=len(seats))
     pieces = _pieces(mesh, part, parts)
     outside = np.maximum(loads.lower - load, load - loads.upper)
     excess = np.concatenate(
@@ -86,13 +85,9 @@ def evaluate(rules: Rules, part: IntArray) -> State:
     return State(*known, np.ones(len(excess)), sums, counts, part.copy(), seen, queue)
 
 
-def _run_begins(row: IntArray, part: IntArray) -> IntArray:
-    return np.flatnonzero(np.diff(row, prepend=-1) | np.diff(part, prepend=-1))
-
-
 def _light_runs(stretches: Stretches, part: IntArray) -> IntArray:
     row, member = pairs_of(stretches.members)
-    begins = _run_begins(row, part[member])
+    begins = np.flatnonzero(run_starts(row, part[member]))
     light = np.add.reduceat(stretches.weight, begins) < stretches.least[row[begins]]
     return np.bincount(row[begins[light]], minlength=len(stretches.least))
 

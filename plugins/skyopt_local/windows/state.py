@@ -6,7 +6,7 @@ import numpy as np
 
 from skyopt.arrays import Array, FloatArray, IntArray
 from skyopt_local.chance import Stream, stream
-from skyopt_local.sets import IndexedSet, empty_set, listed, private
+from skyopt_local.sets import IndexedSet, empty_set, fill, listed, private
 from skyopt_local.windows.layout import Layout
 
 ROUNDING = 1e-7
@@ -110,13 +110,6 @@ def keep_as_best(layout: Layout, state: State, literal: IntArray) -> None:
     state.counters[BEST_TOP] = layout.peak[literal].max()
     state.counters[RECORDS] += 1
     fill(state.changed, np.flatnonzero(literal != state.literal))
-
-
-def fill(items: IndexedSet, members: IntArray) -> None:
-    """Make these the members."""
-    items.place[:] = -1
-    items.members[: len(members)], items.place[members] = members, np.arange(len(members))
-    items.size[0] = len(members)
 
 
 def loads(layout: Layout, literal: IntArray) -> IntArray:
