@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from skyopt.arrays import BoolArray, IntArray
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.errors import ModelError
 from skyopt.model.domains import Assignment
 from skyopt.model.expression import Expression
@@ -17,7 +18,6 @@ from skyopt.model.nodes import Variables
 
 if TYPE_CHECKING:
     from skyopt.blocks.form import NormalForm
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 class Block(ABC):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +10,12 @@ from numpy.typing import ArrayLike
 from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt.blocks.base import GlobalConstraint
 from skyopt.blocks.linear import Linear
-from skyopt.blocks.lists import as_column, as_weights, flatten_lists
+from skyopt.blocks.lists import flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.errors import ModelError
-from skyopt.model import nodes
 from skyopt.model.expression import Operand
+from skyopt.model.given import as_column, as_weights, constants, integers
 from skyopt.model.operations import at_most
-
-if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +73,12 @@ def bin_load(
     """
     arguments, _ = flatten_lists(values, None)
     weight = as_weights(weights, arguments.size, "The weights of the items")
-    listed = nodes.integers(bins, "bins=").reshape(-1)
+    listed = integers(bins, "bins=").reshape(-1)
     distinct, order = np.unique(listed, return_index=True)
     if len(distinct) < len(listed):
         raise ModelError("bins= names a value twice.")
     low, high = (
-        as_column(nodes.constants(bound, "A load"), len(listed), "A load").astype(float)[order]
+        as_column(constants(bound, "A load"), len(listed), "A load").astype(float)[order]
         for bound in (lower, weight.sum() if upper is None else upper)
     )
     return BinLoad(arguments, weight, distinct, low, high)

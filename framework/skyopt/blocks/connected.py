@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, IntArray, components
 from skyopt.blocks.base import GlobalConstraint
-from skyopt.blocks.lists import as_positions, flatten_lists
+from skyopt.blocks.lists import flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.errors import ModelError
 from skyopt.model.expression import Operand
-
-if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+from skyopt.model.given import as_positions
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from skyopt.arrays import BoolArray, IntArray, pairs_within
 from skyopt.blocks.base import Cost
 from skyopt.blocks.equality import NotEqual
+from skyopt.blocks.form import NormalForm
 from skyopt.blocks.lists import ListConstraint, Lists, flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.domains import CELLS, Assignment
+from skyopt.model.expression import Operand
 from skyopt.model.functions import count_distinct
 from skyopt.model.nodes import Variables
-
-if TYPE_CHECKING:
-    from skyopt.blocks.form import NormalForm
-    from skyopt.model.expression import Operand
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 @dataclass(frozen=True, eq=False)

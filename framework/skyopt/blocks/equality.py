@@ -6,19 +6,16 @@ The two variables of a row are never the same one.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt.blocks.base import Columns, Constraint, Cost, whole
+from skyopt.blocks.form import NormalForm
 from skyopt.blocks.linear import Linear
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.domains import Assignment, Domains
 from skyopt.model.nodes import Variables
-
-if TYPE_CHECKING:
-    from skyopt.blocks.form import NormalForm
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 @dataclass(frozen=True, eq=False)

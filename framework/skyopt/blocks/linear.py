@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, FloatArray, IntArray, offsets_of, run_starts
 from skyopt.blocks.base import Columns, Constraint, Cost, whole
+from skyopt.blocks.form import NormalForm
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.domains import CELLS, Assignment, Domains
 from skyopt.model.operations import at_most
-
-if TYPE_CHECKING:
-    from skyopt.blocks.form import NormalForm
-    from skyopt.rewrite.rewriter import Rewriter
 
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]
 """The rows, literals and coefficients of some terms, broadcast together."""

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import Array, BoolArray, IntArray, offsets_of, spread
+from skyopt.arrays import BoolArray, IntArray, offsets_of, spread
 from skyopt.blocks.base import GlobalConstraint
-from skyopt.errors import ModelError
-from skyopt.model import nodes
 from skyopt.model.expression import Expression, Operand
 from skyopt.model.functions import as_integers
+from skyopt.model.given import as_positions
 
 Lists = Iterable[ArrayLike]
 
@@ -53,27 +52,3 @@ def flatten_lists(values: Operand, lists: Lists | None) -> tuple[Expression, Int
     positions = as_positions(np.concatenate([[], *members]), expression.size, "A list")
     lengths = np.array([len(each) for each in members], dtype=np.int64)
     return expression.ravel()[positions], offsets_of(lengths)
-
-
-def as_positions(given: ArrayLike, count: int, what: str) -> IntArray:
-    """Positions among `count` things, in one dimension."""
-    positions = nodes.integers(given, what).reshape(-1)
-    outside = positions[(positions < 0) | (positions >= count)]
-    if len(outside):
-        raise ModelError(f"{what} names position {outside[0]}, but there are {count} from 0.")
-    return positions
-
-
-def as_column(given: Array, length: int, what: str) -> Array:
-    """One number, or `length` of them, as a column of that length."""
-    if given.size != length and given.ndim:
-        raise ModelError(f"{what} must be one number or {length}, not {given.size}.")
-    return np.broadcast_to(given.reshape(-1), length).copy()
-
-
-def as_weights(given: ArrayLike, length: int, what: str) -> Array:
-    """A column of floats that are not negative."""
-    weights = as_column(nodes.constants(given, what), length, what).astype(float)
-    if (weights < 0).any():
-        raise ModelError(f"{what} must not be negative.")
-    return weights

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, FloatArray, IntArray, pairs_within, run_starts
 from skyopt.blocks.linear import Linear
-from skyopt.blocks.lists import ListConstraint, Lists, as_weights, flatten_lists
+from skyopt.blocks.lists import ListConstraint, Lists, flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.expression import Operand
+from skyopt.model.given import as_weights
 from skyopt.model.operations import at_most
-
-if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, IntArray, group_numbers
 from skyopt.blocks.linear import Linear
-from skyopt.blocks.lists import ListConstraint, Lists, as_column, flatten_lists
+from skyopt.blocks.lists import ListConstraint, Lists, flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.errors import ModelError
-from skyopt.model import nodes
+from skyopt.model import building
 from skyopt.model.expression import Operand
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from skyopt.rewrite.rewriter import Rewriter
+from skyopt.model.given import as_column, integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +60,10 @@ def sort(
         Constants added to `values`. Giving them here spares a variable for each sum.
     """
     lists = None if lists is None else list(lists)
-    left, right = nodes.as_expression(values), nodes.as_expression(ordered)
+    left, right = building.as_expression(values), building.as_expression(ordered)
     if left.shape != right.shape:
         raise ModelError(f"sort() needs one shape, not {left.shape} and {right.shape}.")
-    shifts = as_column(nodes.integers(shift, "The shift"), left.size, "The shift")
+    shifts = as_column(integers(shift, "The shift"), left.size, "The shift")
     members, offsets = flatten_lists(left, lists)
     listed = flatten_lists(shifts.reshape(left.shape), lists)[0].evaluate(offsets[:0])
-    return Sort(nodes.join([members, flatten_lists(right, lists)[0]]), offsets, listed)
+    return Sort(building.join([members, flatten_lists(right, lists)[0]]), offsets, listed)

@@ -6,22 +6,20 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray, offsets_of, spread
 from skyopt.blocks.base import Columns, Constraint, Cost, whole
+from skyopt.blocks.form import NormalForm
 from skyopt.blocks.linear import Linear
-from skyopt.model import nodes
+from skyopt.blocks.rewriter import Rewriter
+from skyopt.model import building, nodes
 from skyopt.model.domains import Assignment, Domains
 from skyopt.model.expression import Expression
 from skyopt.model.functions import concatenate, lookup
 from skyopt.model.operations import Operation
-
-if TYPE_CHECKING:
-    from skyopt.blocks.form import NormalForm
-    from skyopt.rewrite.rewriter import Rewriter
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +87,7 @@ class Tables(Columns):
         """The selected cells, in the modelling language."""
         place = Operation("place", functools.partial(_place, domains), "int")
         second = np.where(self.second >= 0, self.second, self.first)
-        ours, theirs = (nodes.apply(place, v, nodes.Variables(v)) for v in (self.first, second))
+        ours, theirs = (building.apply(place, v, nodes.Variables(v)) for v in (self.first, second))
         cell = ours * self._widths(domains) + theirs * (self.second >= 0) + self.offsets[:-1]
         cells = self.cells.astype(np.int64) if whole(self.cells) else self.cells
         return lookup(cells, cell)

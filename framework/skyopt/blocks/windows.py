@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +10,11 @@ from numpy.typing import ArrayLike
 from skyopt.arrays import BoolArray, IntArray, spread
 from skyopt.blocks.base import GlobalConstraint
 from skyopt.blocks.linear import Linear
-from skyopt.blocks.lists import as_column, flatten_lists
-from skyopt.model import nodes
+from skyopt.blocks.lists import flatten_lists
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.domains import CELLS
 from skyopt.model.expression import Operand
-
-if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+from skyopt.model.given import as_column, integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +95,7 @@ def window_capacity(
     windows = {"window_resource": window_resource, "start": start, "end": end, "capacity": capacity}
     count = next((np.size(column) for column in windows.values() if np.ndim(column)), 1)
     columns = {
-        name: as_column(nodes.integers(column, f"{name}="), length, f"{name}=")
+        name: as_column(integers(column, f"{name}="), length, f"{name}=")
         for given, length in ((events, arguments.size), (windows, count))
         for name, column in given.items()
     }

@@ -1,4 +1,4 @@
 """The modelling language: arrays of variables, expressions over them, and the model."""
 
-# `expression` and `nodes` need each other, and must load in this order.
+# `expression` and `building` need each other, and must load in this order.
 from skyopt.model import expression as expression

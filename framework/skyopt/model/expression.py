@@ -113,10 +113,10 @@ class Expression:
         return f"<{self.type} expression of shape {self.shape}>"
 
     def __add__(self, other: Operand) -> Expression:
-        return nodes.chain(op.ADD, self, other)
+        return building.chain(op.ADD, self, other)
 
     def __sub__(self, other: Operand) -> Expression:
-        return self + -nodes.as_expression(other)
+        return self + -building.as_expression(other)
 
     def __rsub__(self, other: Operand) -> Expression:
         return -self + other
@@ -125,49 +125,51 @@ class Expression:
         return self * -1
 
     def __mul__(self, other: Operand) -> Expression:
-        return nodes.apply(op.MULTIPLY, self, other)
+        return building.apply(op.MULTIPLY, self, other)
 
     def __truediv__(self, divisor: ArrayLike) -> Expression:
-        return self * (1.0 / nodes.as_divisor(divisor))
+        return self * (1.0 / building.as_divisor(divisor))
 
     def __floordiv__(self, divisor: ArrayLike) -> Expression:
-        return nodes.apply(op.FLOOR_DIVIDE, self + 0, nodes.as_divisor(divisor))
+        return building.apply(op.FLOOR_DIVIDE, self + 0, building.as_divisor(divisor))
 
     def __mod__(self, divisor: ArrayLike) -> Expression:
-        return nodes.apply(op.REMAINDER, self + 0, nodes.as_divisor(divisor))
+        return building.apply(op.REMAINDER, self + 0, building.as_divisor(divisor))
 
     def __abs__(self) -> Expression:
-        return nodes.apply(op.ABSOLUTE, self)
+        return building.apply(op.ABSOLUTE, self)
 
     def __eq__(self, other: Operand) -> Expression:  # type: ignore[override]
-        return nodes.apply(op.EQUAL, self, other)
+        return building.apply(op.EQUAL, self, other)
 
     def __ne__(self, other: Operand) -> Expression:  # type: ignore[override]
-        return nodes.apply(op.NOT_EQUAL, self, other)
+        return building.apply(op.NOT_EQUAL, self, other)
 
     def __le__(self, other: Operand) -> Expression:
-        return nodes.apply(op.AT_MOST, self, other)
+        return building.apply(op.AT_MOST, self, other)
 
     def __lt__(self, other: Operand) -> Expression:
-        return nodes.apply(op.LESS, self, other)
+        return building.apply(op.LESS, self, other)
 
     def __ge__(self, other: Operand) -> Expression:
-        return nodes.apply(op.AT_MOST, other, self)
+        return building.apply(op.AT_MOST, other, self)
 
     def __gt__(self, other: Operand) -> Expression:
-        return nodes.apply(op.LESS, other, self)
+        return building.apply(op.LESS, other, self)
 
     def __and__(self, other: Operand) -> Expression:
-        return nodes.chain(op.AND, nodes.as_condition(self), nodes.as_condition(other))
+        return building.chain(op.AND, building.as_condition(self), building.as_condition(other))
 
     def __or__(self, other: Operand) -> Expression:
-        return nodes.chain(op.OR, nodes.as_condition(self), nodes.as_condition(other))
+        return building.chain(op.OR, building.as_condition(self), building.as_condition(other))
 
     def __invert__(self) -> Expression:
-        condition = nodes.as_condition(self)
+        condition = building.as_condition(self)
         if isinstance(condition, nodes.Apply) and condition.operation.name in _OPPOSITE:
-            return nodes.apply(_OPPOSITE[condition.operation.name], *reversed(condition.operands))
-        return nodes.apply(op.NOT, condition)
+            return building.apply(
+                _OPPOSITE[condition.operation.name], *reversed(condition.operands)
+            )
+        return building.apply(op.NOT, condition)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -194,7 +196,7 @@ class Expression:
         groups
             The number of groups, if the last ones may be empty.
         """
-        return nodes.reduction("sum", self, axis, by, groups)
+        return building.reduction("sum", self, axis, by, groups)
 
     def max(
         self,
@@ -205,7 +207,7 @@ class Expression:
         initial: Operand | None = None,
     ) -> Expression:
         """The largest element, grouped as in `sum`; `initial` takes part in every group."""
-        return nodes.reduction("max", self, axis, by, groups, initial)
+        return building.reduction("max", self, axis, by, groups, initial)
 
     def min(
         self,
@@ -216,19 +218,19 @@ class Expression:
         initial: Operand | None = None,
     ) -> Expression:
         """The smallest element, grouped as in `sum`; `initial` takes part in every group."""
-        return nodes.reduction("min", self, axis, by, groups, initial)
+        return building.reduction("min", self, axis, by, groups, initial)
 
     def all(self, axis: Axis = None) -> Expression:
         """True if every condition is."""
-        return nodes.as_condition(self).min(axis, initial=True)
+        return building.as_condition(self).min(axis, initial=True)
 
     def any(self, axis: Axis = None) -> Expression:
         """True if at least one condition is."""
-        return nodes.as_condition(self).max(axis, initial=False)
+        return building.as_condition(self).max(axis, initial=False)
 
 
 Operand = Expression | ArrayLike
 _OPPOSITE = {"==": op.NOT_EQUAL, "!=": op.EQUAL, "<=": op.LESS, "<": op.AT_MOST}
 
 # The operators build nodes, and the nodes are expressions: this import closes the circle.
-from skyopt.model import nodes  # noqa: E402
+from skyopt.model import building, nodes  # noqa: E402

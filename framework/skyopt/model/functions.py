@@ -6,18 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skyopt.errors import ModelError
-from skyopt.model import nodes
+from skyopt.model import building, nodes
 from skyopt.model import operations as op
 from skyopt.model.expression import Expression, Operand
+from skyopt.model.given import constants, integers
 
 
 def as_integers(operand: Operand, what: str) -> Expression:
     """The operand, which must not hold floats."""
-    expression = nodes.as_expression(operand)
+    expression = building.as_expression(operand)
     if expression.type == "float":
         if not isinstance(expression, nodes.Constant):
             raise ModelError(f"{what} must be whole numbers, but holds floats.")
-        return nodes.Constant(nodes.integers(expression.values, what).reshape(expression.shape))
+        return nodes.Constant(integers(expression.values, what).reshape(expression.shape))
     return expression
 
 
@@ -36,31 +37,31 @@ def lookup(table: ArrayLike, *indices: Operand) -> Expression:
     ``lookup(cost, np.arange(n), x)`` is the cost of each element's own value, and
     ``lookup(distance, x[a], x[b])`` a cost for each pair.
     """
-    cells = nodes.constants(table, "A table")
+    cells = constants(table, "A table")
     if cells.ndim != len(indices) or not indices:
         raise ModelError(f"A table with {cells.ndim} axes is read with {len(indices)} indices.")
-    return nodes.apply(op.reading(cells), *(as_integers(i, "An index") for i in indices))
+    return building.apply(op.reading(cells), *(as_integers(i, "An index") for i in indices))
 
 
 def maximum(left: Operand, right: Operand) -> Expression:
     """The larger of the two, element by element."""
-    return nodes.apply(op.MAXIMUM, left, right)
+    return building.apply(op.MAXIMUM, left, right)
 
 
 def minimum(left: Operand, right: Operand) -> Expression:
     """The smaller of the two, element by element."""
-    return nodes.apply(op.MINIMUM, left, right)
+    return building.apply(op.MINIMUM, left, right)
 
 
 def where(condition: Operand, then: Operand, otherwise: Operand) -> Expression:
     """The number `then` where the condition holds, and `otherwise` elsewhere."""
-    holds = nodes.as_condition(condition)
+    holds = building.as_condition(condition)
     return holds * then + ~holds * otherwise
 
 
 def concatenate(parts: Iterable[Operand]) -> Expression:
     """The elements of all the parts, end to end in one dimension."""
-    return nodes.join([nodes.as_expression(part) for part in parts])
+    return building.join([building.as_expression(part) for part in parts])
 
 
 def count_distinct(
@@ -72,7 +73,7 @@ def count_distinct(
 ) -> Expression:
     """The number of different values, grouped as in `Expression.sum`."""
     counted = as_integers(values, "What count_distinct() counts")
-    return nodes.reduction("distinct", counted, axis, by, groups)
+    return building.reduction("distinct", counted, axis, by, groups)
 
 
 def allowed_pairs(left: Operand, right: Operand, pairs: ArrayLike) -> Expression:
@@ -80,10 +81,10 @@ def allowed_pairs(left: Operand, right: Operand, pairs: ArrayLike) -> Expression
 
     For a different table for each element, use `lookup` with a table of truth values.
     """
-    listed = nodes.integers(pairs, "The allowed pairs")
+    listed = integers(pairs, "The allowed pairs")
     if listed.size and listed.shape[1:] != (2,):
         raise ModelError(f"The allowed pairs must have shape (n, 2), not {listed.shape}.")
-    return nodes.apply(
+    return building.apply(
         op.listing(np.reshape(listed, (-1, 2))),
         as_integers(left, "A member of a pair"),
         as_integers(right, "A member of a pair"),

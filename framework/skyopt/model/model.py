@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from skyopt.arrays import BoolArray, IntArray
 from skyopt.blocks.base import GlobalConstraint
 from skyopt.errors import ModelError
-from skyopt.model import nodes
+from skyopt.model import building, nodes
 from skyopt.model.domains import CELLS, Domains, check_magnitude, intervals
 from skyopt.model.expression import Expression, Operand
+from skyopt.model.given import integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +97,13 @@ class Model:
         subject = f"Variable {name!r}"
         if name in self.variables:
             raise ModelError(f"{subject} is declared twice.")
-        listed = None if values is None else np.unique(nodes.integers(values, f"{subject}: values"))
+        listed = None if values is None else np.unique(integers(values, f"{subject}: values"))
         if listed is not None:
             lower = listed.min(initial=0) if lower is None else lower
             upper = listed.max(initial=0) if upper is None else upper
         if lower is None or upper is None:
             raise ModelError(f"{subject} needs both lower= and upper=, or values=.")
-        bounds = [nodes.integers(bound, f"{subject}: bounds") for bound in (lower, upper)]
+        bounds = [integers(bound, f"{subject}: bounds") for bound in (lower, upper)]
         try:
             full = np.broadcast_shapes(shape, *(bound.shape for bound in bounds))
         except ValueError:
@@ -129,7 +130,7 @@ class Model:
         if isinstance(constraint, GlobalConstraint):
             self._own(constraint.arguments)
         else:
-            constraint = self._own(nodes.as_condition(constraint))
+            constraint = self._own(building.as_condition(constraint))
         label = name or f"constraint {len(self.constraints) + 1}"
         self.constraints.append(NamedConstraint(label, constraint))
 
@@ -138,7 +139,7 @@ class Model:
 
         To maximise a level, negate it.
         """
-        objective = tuple(self._own(nodes.as_expression(level)) for level in levels)
+        objective = tuple(self._own(building.as_expression(level)) for level in levels)
         for number, level in enumerate(objective, 1):
             if level.shape != ():
                 raise ModelError(
@@ -212,7 +213,7 @@ class Model:
             raise ModelError(f"{what} is given to variables, not to an expression of them.")
         assert isinstance(variables, nodes.Variables)
         try:
-            numbers = np.broadcast_to(nodes.integers(given, what), variables.shape)
+            numbers = np.broadcast_to(integers(given, what), variables.shape)
         except ValueError:
             raise ModelError(f"{what} must have its variables' shape, {variables.shape}.") from None
         return variables.indices, numbers.reshape(-1)

@@ -11,6 +11,8 @@ from skyopt.arrays import Array
 from skyopt.errors import ModelError
 
 Type = Literal["bool", "int", "float"]
+DTYPES: dict[Type, type] = {"bool": np.bool_, "int": np.int64, "float": np.float64}
+"""From the narrowest type to the widest."""
 
 
 def tolerance(size: Array | float) -> Array:

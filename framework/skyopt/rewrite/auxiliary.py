@@ -14,7 +14,7 @@ from skyopt.model.functions import lookup
 from skyopt.model.nodes import Variables
 
 if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+    from skyopt.rewrite.builder import Builder
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,9 @@ class Auxiliary:
     literal: IntArray
 
 
-def auxiliary(rewriter: Rewriter, node: Expression, element: IntArray, values: Array) -> Auxiliary:
+def auxiliary(builder: Builder, node: Expression, element: IntArray, values: Array) -> Auxiliary:
     """Make a variable for each element of `node`, from candidate values that may repeat."""
-    hint = rewriter.start_of(node)
+    hint = builder.start_of(node)
     if node.type == "float":
         table, codes = np.unique(values.astype(float), return_inverse=True)
         if hint is not None:
@@ -52,16 +52,16 @@ def auxiliary(rewriter: Rewriter, node: Expression, element: IntArray, values: A
     owner[number], domain[number] = element, codes
     sizes = np.bincount(owner, minlength=node.size)
     DOMAIN_SIZE.check(sizes.max(initial=0), "An expression")
-    literal = len(rewriter.domains.values) + number
-    indices = rewriter.extend(sizes, domain, hint)
+    literal = len(builder.domains.values) + number
+    indices = builder.extend(sizes, domain, hint)
     expression: Expression = Variables(indices)
     if node.type == "float":
         expression = lookup(table, expression)
     return Auxiliary(expression == 1 if node.type == "bool" else expression, indices, literal)
 
 
-def booleans(rewriter: Rewriter, condition: Expression) -> tuple[Expression, IntArray]:
+def booleans(builder: Builder, condition: Expression) -> tuple[Expression, IntArray]:
     """A 0-1 variable for each element of a condition: it as a condition, and its true literal."""
     element = np.repeat(np.arange(condition.size), 2)
-    made = auxiliary(rewriter, condition, element, np.tile([0, 1], condition.size))
+    made = auxiliary(builder, condition, element, np.tile([0, 1], condition.size))
     return made.expression, made.literal[1::2]

@@ -17,40 +17,40 @@ from skyopt.rewrite.sums import Term, as_sums
 from skyopt.rewrite.tabulate import tabulate
 
 if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+    from skyopt.rewrite.builder import Builder
 
 
-def charge(rewriter: Rewriter, cost: Expression) -> None:
+def charge(builder: Builder, cost: Expression) -> None:
     """Add the sum of the expression's elements to the level that is being built."""
     sums = as_sums(cost.ravel())
-    rewriter.constant += float(sums.constant.sum())
+    builder.constant += float(sums.constant.sum())
     for term in sums.terms:
-        if not _charge_reduction(rewriter, term) and not _charge_equality(rewriter, term):
-            tables = _weighted_tables(rewriter, term.node, term.weight)
+        if not _charge_reduction(builder, term) and not _charge_equality(builder, term):
+            tables = _weighted_tables(builder, term.node, term.weight)
             paired = tables.second >= 0
-            rewriter.charge(PairCost(*tables.columns(paired)))
+            builder.charge(PairCost(*tables.columns(paired)))
             single = Tables(*tables.columns(~paired))
-            rewriter.charge(UnaryCost(single.literals(rewriter.domains)[1], single.cells))
+            builder.charge(UnaryCost(single.literals(builder.domains)[1], single.cells))
 
 
-def _weighted_tables(rewriter: Rewriter, node: Expression, weight: FloatArray) -> Tables:
-    tables = tabulate(narrowed(rewriter, node), rewriter.domains)
+def _weighted_tables(builder: Builder, node: Expression, weight: FloatArray) -> Tables:
+    tables = tabulate(narrowed(builder, node), builder.domains)
     return replace(tables, cells=tables.cells * np.repeat(weight, np.diff(tables.offsets)))
 
 
-def _charge_equality(rewriter: Rewriter, term: Term) -> bool:
+def _charge_equality(builder: Builder, term: Term) -> bool:
     equality = as_equality(term.node)
     if equality is None:
         return False
     first, second, equal = equality
     weight = term.weight if equal else -term.weight
-    rewriter.constant += float(weight[first == second].sum() - (0 if equal else weight.sum()))
+    builder.constant += float(weight[first == second].sum() - (0 if equal else weight.sum()))
     kept = (first != second) & (weight != 0)
-    rewriter.charge(EqualCost(first[kept], second[kept], weight[kept]))
+    builder.charge(EqualCost(first[kept], second[kept], weight[kept]))
     return True
 
 
-def _charge_reduction(rewriter: Rewriter, term: Term) -> bool:
+def _charge_reduction(builder: Builder, term: Term) -> bool:
     """Keep a maximum or a count as its own kind, if minimising it presses it down."""
     core, index = unwrapped(term.node)
     if not isinstance(core, Reduce):
@@ -59,16 +59,16 @@ def _charge_reduction(rewriter: Rewriter, term: Term) -> bool:
     if ((weight > 0) if core.kind == "min" else (weight < 0)).any():
         return False
     if core.kind == "distinct":
-        variables = as_variables(rewriter, core.operands[0])
+        variables = as_variables(builder, core.operands[0])
         for group in np.intersect1d(np.flatnonzero(weight), core.group):
             members = np.unique(variables[core.group == group])
-            rewriter.charge(DistinctCost(members, float(weight[group])))
+            builder.charge(DistinctCost(members, float(weight[group])))
     else:
-        _charge_maximum(rewriter, core, weight)
+        _charge_maximum(builder, core, weight)
     return True
 
 
-def _charge_maximum(rewriter: Rewriter, core: Reduce, weight: FloatArray) -> None:
+def _charge_maximum(builder: Builder, core: Reduce, weight: FloatArray) -> None:
     base = np.full(core.size, -np.inf)
     parts, groups = [], []
     for positions, piece in pieces(core.operands[0]):
@@ -76,7 +76,7 @@ def _charge_maximum(rewriter: Rewriter, core: Reduce, weight: FloatArray) -> Non
         if isinstance(piece, Constant):
             np.maximum.at(base, group, piece.values * weight[group])
         elif piece.size:
-            parts.append(_weighted_tables(rewriter, piece, weight[group]))
+            parts.append(_weighted_tables(builder, piece, weight[group]))
             groups.append(group)
             np.maximum.at(base, group, parts[-1].least())
     idle = np.ones(core.size, dtype=bool)
@@ -85,5 +85,5 @@ def _charge_maximum(rewriter: Rewriter, core: Reduce, weight: FloatArray) -> Non
         rises = np.maximum.reduceat(terms.cells, terms.offsets[:-1]) > base[group]
         active, group = np.unique(group[rises], return_inverse=True)
         idle[active] = False
-        rewriter.charge(MaxCost(Tables(*terms.columns(rises)), group, base[active]))
-    rewriter.constant += float(base[idle].sum())
+        builder.charge(MaxCost(Tables(*terms.columns(rises)), group, base[active]))
+    builder.constant += float(base[idle].sum())

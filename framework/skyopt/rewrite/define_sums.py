@@ -16,34 +16,34 @@ from skyopt.rewrite.rows import Rows, as_rows
 from skyopt.rewrite.structure import operation_of
 
 if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+    from skyopt.rewrite.builder import Builder
 
 # A sum of floats with at most this many combinations is compared through its exact values, since
 # a tie would otherwise hang on a margin far below the tolerance of a MILP solver.
 _FEW_COMBINATIONS = 20_000
 
 
-def define_sum(rewriter: Rewriter, node: Expression) -> Expression:
+def define_sum(builder: Builder, node: Expression) -> Expression:
     """A variable that equals a sum."""
-    return _variable_for(rewriter, node, as_rows(rewriter, node))
+    return _variable_for(builder, node, as_rows(builder, node))
 
 
-def define_comparison(rewriter: Rewriter, node: Expression) -> Expression:
+def define_comparison(builder: Builder, node: Expression) -> Expression:
     """A condition in one variable that holds exactly when a comparison of sums does."""
     assert isinstance(node, Apply)
     left, right = node.operands
     difference = left - right
-    rows = as_rows(rewriter, difference)
-    if needs_exact_values(rows, rewriter.domains):
-        value = _variable_for(rewriter, difference, rows)
+    rows = as_rows(builder, difference)
+    if needs_exact_values(rows, builder.domains):
+        value = _variable_for(builder, difference, rows)
         return Apply(node.operation, [value, Constant(np.zeros(node.size))])
     if operation_of(node) == "<":
-        return _is_within(rewriter, node, rows, rows.below_zero())
-    at_most = _is_within(rewriter, left <= right, rows, rows.at_most_zero())
+        return _is_within(builder, node, rows, rows.below_zero())
+    at_most = _is_within(builder, left <= right, rows, rows.at_most_zero())
     if operation_of(node) == "<=":
         return at_most
-    equal = at_most & ~_is_within(rewriter, left < right, rows, rows.below_zero())
-    return rewriter.define(equal if operation_of(node) == "==" else ~equal)
+    equal = at_most & ~_is_within(builder, left < right, rows, rows.below_zero())
+    return builder.define(equal if operation_of(node) == "==" else ~equal)
 
 
 def needs_exact_values(rows: Rows, domains: Domains) -> bool:
@@ -51,37 +51,37 @@ def needs_exact_values(rows: Rows, domains: Domains) -> bool:
     return not rows.whole and bool((_combinations(rows.linear, domains) <= _FEW_COMBINATIONS).all())
 
 
-def _is_within(rewriter: Rewriter, node: Expression, rows: Rows, limit: FloatArray) -> Expression:
+def _is_within(builder: Builder, node: Expression, rows: Rows, limit: FloatArray) -> Expression:
     """A 0-1 variable that is 1 when a sum is at most `limit`, and 0 when it is above."""
-    least, most = rows.linear.span(rewriter.domains)
+    least, most = rows.linear.span(builder.domains)
     above = rows.next_above(limit)
-    result, true = booleans(rewriter, node)
+    result, true = booleans(builder, node)
     count, row = len(limit), np.arange(len(limit))
     excess, shortfall = np.maximum(most - limit, 0), np.maximum(above - least, 0)
-    rewriter.add(Linear.of(count, rows.terms, (row, true - 1, -excess), upper=limit))
-    rewriter.add(Linear.of(count, rows.terms, (row, true, shortfall), lower=above))
+    builder.add(Linear.of(count, rows.terms, (row, true - 1, -excess), upper=limit))
+    builder.add(Linear.of(count, rows.terms, (row, true, shortfall), lower=above))
     return result
 
 
-def _variable_for(rewriter: Rewriter, node: Expression, rows: Rows) -> Expression:
-    least, most = rows.linear.span(rewriter.domains)
+def _variable_for(builder: Builder, node: Expression, rows: Rows) -> Expression:
+    least, most = rows.linear.span(builder.domains)
     dense = rows.whole & (
-        most - least <= np.maximum(_combinations(rows.linear, rewriter.domains), 32)
+        most - least <= np.maximum(_combinations(rows.linear, builder.domains), 32)
     )
     DOMAIN_SIZE.check((most - least + 1)[dense].max(initial=0), "A sum inside an expression")
     CELLS.check((most - least + 1)[dense].sum(), "The model")
     candidates = [
         np.arange(least[row], most[row] + 1)
         if dense[row]
-        else _reachable(rows.linear, row, rewriter.domains)
+        else _reachable(rows.linear, row, builder.domains)
         for row in range(node.size)
     ]
     element = np.repeat(np.arange(node.size), [len(each) for each in candidates])
     sums = np.concatenate(candidates)
-    made = auxiliary(rewriter, node, element, sums / rows.scale + rows.constant[element])
+    made = auxiliary(builder, node, element, sums / rows.scale + rows.constant[element])
     literal, once = np.unique(made.literal, return_index=True)
     own = (element[once], literal, -sums[once])
-    rewriter.add(Linear.of(node.size, rows.terms, own, lower=0, upper=0))
+    builder.add(Linear.of(node.size, rows.terms, own, lower=0, upper=0))
     return made.expression
 
 

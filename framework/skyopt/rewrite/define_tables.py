@@ -15,14 +15,14 @@ from skyopt.rewrite.structure import as_equality
 from skyopt.rewrite.tabulate import tabulate
 
 if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+    from skyopt.rewrite.builder import Builder
 
 
-def define_table(rewriter: Rewriter, node: Expression) -> Expression:
+def define_table(builder: Builder, node: Expression) -> Expression:
     """A variable that takes the value of the selected cell."""
-    tables = tabulate(node, rewriter.domains)
-    element, ours, theirs = tables.literals(rewriter.domains)
-    made = auxiliary(rewriter, node, element, as_number(tables.cells))
+    tables = tabulate(node, builder.domains)
+    element, ours, theirs = tables.literals(builder.domains)
+    made = auxiliary(builder, node, element, as_number(tables.cells))
     # In one variable, a result is true with one of its arguments. In two, a value of the first
     # and any value of the second that then gives a result force that result.
     paired = theirs >= 0
@@ -30,7 +30,7 @@ def define_table(rewriter: Rewriter, node: Expression) -> Expression:
     count, row = group_numbers(made.literal, held)
     cell = np.empty(count, dtype=np.int64)
     cell[row] = np.arange(len(row))
-    rewriter.add(
+    builder.add(
         Linear.of(
             count,
             (row, np.where(paired, theirs, ours), 1),
@@ -43,16 +43,16 @@ def define_table(rewriter: Rewriter, node: Expression) -> Expression:
     return made.expression
 
 
-def define_equality(rewriter: Rewriter, node: Expression) -> Expression:
+def define_equality(builder: Builder, node: Expression) -> Expression:
     """A 0-1 variable for ``x == y`` or ``x != y``, with rows for values and not for their pairs."""
     found = as_equality(node)
     assert found is not None
     first, second, equal = found
-    result, true = booleans(rewriter, node)
+    result, true = booleans(builder, node)
     same = true if equal else true - 1
-    pair, ours, theirs = Equal(first, second).matches(rewriter.domains)
+    pair, ours, theirs = Equal(first, second).matches(builder.domains)
     row = np.arange(len(pair))
     for sign in (1, -1):
         terms = (row, ours, 1), (row, theirs, sign), (row, same[pair], -sign)
-        rewriter.add(Linear.of(len(row), *terms, upper=1))
+        builder.add(Linear.of(len(row), *terms, upper=1))
     return result

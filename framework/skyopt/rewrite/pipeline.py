@@ -8,7 +8,7 @@ from skyopt.arrays import IntArray
 from skyopt.blocks import Block, Domains, GlobalConstraint, NormalForm
 from skyopt.model.expression import Expression
 from skyopt.model.model import Model
-from skyopt.rewrite.rewriter import Rewriter
+from skyopt.rewrite.builder import Builder
 from skyopt.rewrite.structure import conjuncts, scope
 from skyopt.rewrite.tabulate import tabulate
 
@@ -25,7 +25,7 @@ def normalize(model: Model) -> NormalForm:
     ):
         interchangeable = None
     start = _overlaid(domains.lower, model._starts)
-    rewriter = Rewriter(
+    builder = Builder(
         NormalForm(
             domains,
             declared=len(domains),
@@ -37,11 +37,11 @@ def normalize(model: Model) -> NormalForm:
         )
     )
     for constraint in remaining:
-        rewriter.add(constraint)
+        builder.add(constraint)
     for level in model.objective:
-        rewriter.charge(level)
-        rewriter.end_level()
-    return rewriter.finish()
+        builder.charge(level)
+        builder.end_level()
+    return builder.finish()
 
 
 def lower(form: NormalForm, kinds: Iterable[type[Block]]) -> NormalForm:
@@ -49,15 +49,15 @@ def lower(form: NormalForm, kinds: Iterable[type[Block]]) -> NormalForm:
 
     The variables keep their numbers and domains; auxiliary ones are added after them.
     """
-    rewriter = Rewriter(form, kinds)
+    builder = Builder(form, kinds)
     for constraint in form.constraints:
-        rewriter.add(constraint)
+        builder.add(constraint)
     for level in form.objective:
-        rewriter.constant = level.constant
+        builder.constant = level.constant
         for cost in level.costs:
-            rewriter.charge(cost)
-        rewriter.end_level()
-    return rewriter.finish()
+            builder.charge(cost)
+        builder.end_level()
+    return builder.finish()
 
 
 def _narrow_domains(model: Model) -> tuple[Domains, list[Expression | GlobalConstraint]]:

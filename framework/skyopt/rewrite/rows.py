@@ -15,7 +15,7 @@ from skyopt.rewrite.sums import as_sums
 from skyopt.rewrite.tabulate import tabulate
 
 if TYPE_CHECKING:
-    from skyopt.rewrite.rewriter import Rewriter
+    from skyopt.rewrite.builder import Builder
 
 # Larger factors would make coefficients that the tolerances of a MILP solver cannot tell apart.
 _SCALES = (1, 10, 100, 1_000, 10_000)
@@ -55,14 +55,14 @@ class Rows:
         return sums + (1 if self.whole else 2 * tolerance(sums))
 
 
-def as_rows(rewriter: Rewriter, node: Expression) -> Rows:
+def as_rows(builder: Builder, node: Expression) -> Rows:
     """A row for each element, with an auxiliary variable for each term in several variables."""
     sums = as_sums(node)
     terms: list[Terms] = []
     for term in sums.terms:
-        unary = rewriter.define(term.node)
-        tables = tabulate(unary, rewriter.domains)
-        element, literal, _ = tables.literals(rewriter.domains)
+        unary = builder.define(term.node)
+        tables = tabulate(unary, builder.domains)
+        element, literal, _ = tables.literals(builder.domains)
         terms.append((term.row[element], literal, term.weight[element] * tables.cells))
     linear = Linear.of(node.size, *terms)
     for scale in _SCALES:

@@ -22,9 +22,10 @@ from skyopt.blocks import (
 )
 from skyopt.blocks.base import Columns
 from skyopt.errors import ModelError
-from skyopt.model import nodes
+from skyopt.model import building, nodes
 from skyopt.model.domains import intervals
 from skyopt.model.expression import Expression, Operand
+from skyopt.model.given import integers
 from skyopt.model.operations import at_most
 from skyopt.rewrite import conditions, costs, define
 from skyopt.rewrite.structure import is_unary
@@ -33,17 +34,8 @@ B = TypeVar("B", bound=Block)
 _MAX_DEPTH = 30
 
 
-class Rewriter:
-    """Collects blocks, decomposing those of kinds that are not wanted.
-
-    A block's `decompose` receives one, and uses `variable`, `add`, `charge` and `define` much as
-    it would use a `Model`.
-
-    Attributes
-    ----------
-    domains
-        The domains of all variables so far.
-    """
+class Builder:
+    """The `Rewriter`: it collects blocks, and decomposes those of kinds that are not wanted."""
 
     def __init__(self, base: NormalForm, kinds: Iterable[type[Block]] = (Block,)):
         self.domains = base.domains
@@ -66,8 +58,7 @@ class Rewriter:
         shape: int | tuple[int, ...] = (),
         start: ArrayLike | None = None,
     ) -> Expression:
-        """New auxiliary integer variables; `start` is their value in the start solution."""
-        bounds = [nodes.integers(bound, "A bound") for bound in (lower, upper)]
+        bounds = [integers(bound, "A bound") for bound in (lower, upper)]
         full = np.broadcast_shapes(shape, *(bound.shape for bound in bounds))
         low, high = (np.broadcast_to(bound, full).reshape(-1) for bound in bounds)
         self.contradictory |= bool((low > high).any())
@@ -76,9 +67,8 @@ class Rewriter:
         return nodes.Variables(self.extend(sizes, values, hint).reshape(full))
 
     def add(self, constraint: Operand | Constraint) -> None:
-        """Require a block of constraints, or every element of a condition."""
         if not isinstance(constraint, Constraint):
-            conditions.require(self, nodes.as_condition(constraint))
+            conditions.require(self, building.as_condition(constraint))
             return
         if isinstance(constraint, GlobalConstraint):
             if not constraint.arguments.size:
@@ -91,14 +81,12 @@ class Rewriter:
         self._keep(constraint, self._constraints)
 
     def charge(self, cost: Operand | Cost) -> None:
-        """Add a block of costs, or the sum of an expression, to the level being rewritten."""
         if isinstance(cost, Cost):
             self._keep(cost, self._costs)
         else:
-            costs.charge(self, nodes.as_expression(cost))
+            costs.charge(self, building.as_expression(cost))
 
     def define(self, expression: Expression) -> Expression:
-        """An equal expression with one variable in each element, auxiliary if need be."""
         if is_unary(expression) or not expression.size:
             return expression
         if id(expression) not in self._defined:
@@ -118,7 +106,6 @@ class Rewriter:
         return indices
 
     def start_of(self, expression: Expression) -> Array | None:
-        """The flat value of an expression in the start solution, if there is one."""
         return None if self._start is None else expression.evaluate(self._start).reshape(-1)
 
     def end_level(self) -> None:
