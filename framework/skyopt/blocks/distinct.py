@@ -12,9 +12,10 @@ from skyopt.blocks.equality import NotEqual
 from skyopt.blocks.form import NormalForm
 from skyopt.blocks.lists import ListConstraint, Lists, flatten_lists
 from skyopt.blocks.rewriter import Rewriter
-from skyopt.model.domains import CELLS, Assignment
+from skyopt.model.domains import Assignment
 from skyopt.model.expression import Operand
 from skyopt.model.functions import count_distinct
+from skyopt.model.limits import CELLS
 from skyopt.model.nodes import Variables
 
 

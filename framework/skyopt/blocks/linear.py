@@ -13,7 +13,8 @@ from skyopt.arrays import BoolArray, FloatArray, IntArray, offsets_of, run_start
 from skyopt.blocks.base import Columns, Constraint, Cost, whole
 from skyopt.blocks.form import NormalForm
 from skyopt.blocks.rewriter import Rewriter
-from skyopt.model.domains import CELLS, Assignment, Domains
+from skyopt.model.domains import Assignment, Domains
+from skyopt.model.limits import CELLS
 from skyopt.model.operations import at_most
 
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -49,8 +50,8 @@ class Linear(Constraint, Columns):
         cls, rows: int, *terms: Terms, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> Linear:
         """Gather terms, in any order, into `rows` rows. A literal of -1 is left out as false."""
+        CELLS.check(sum(np.broadcast(*part).size for part in terms), "The model")
         parts = [[column.reshape(-1) for column in np.broadcast_arrays(*part)] for part in terms]
-        CELLS.check(sum(len(part[0]) for part in parts), "The model")
         row, literal, coefficient = (
             np.concatenate([np.zeros(0, dtype), *(part[axis] for part in parts)]).astype(dtype)
             for axis, dtype in enumerate((np.int64, np.int64, np.float64))

@@ -12,9 +12,9 @@ from skyopt.blocks.base import GlobalConstraint
 from skyopt.blocks.linear import Linear
 from skyopt.blocks.lists import flatten_lists
 from skyopt.blocks.rewriter import Rewriter
-from skyopt.model.domains import CELLS
 from skyopt.model.expression import Operand
 from skyopt.model.given import as_column, integers
+from skyopt.model.limits import CELLS
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,11 @@ from skyopt.errors import ModelError
 from skyopt.model import operations as op
 from skyopt.model.expression import Axis, Expression, Operand
 from skyopt.model.given import constants, integers
+from skyopt.model.limits import CELLS
 from skyopt.model.nodes import Apply, Concatenate, Constant, Reduce, Reduction, Variables
 from skyopt.model.operations import Operation
+
+_LONG_CHAIN, _BUNDLE = 12, 6
 
 
 def as_expression(operand: Operand) -> Expression:
@@ -61,6 +64,9 @@ def _broadcast(operands: Sequence[Operand]) -> list[Expression]:
         shape = np.broadcast_shapes(*set(shapes))
     except ValueError:
         raise ModelError(f"Arrays of shapes {shapes} cannot be combined.") from None
+    copies = sum(each._width for each in expressions if each.shape != shape)
+    if copies:
+        CELLS.check(math.prod(shape) * copies, f"An expression of shape {shape}")
     return [_stretch(expression, shape) for expression in expressions]
 
 
@@ -73,12 +79,21 @@ def apply(operation: Operation, *operands: Operand) -> Expression:
 
 
 def chain(operation: Operation, *operands: Operand) -> Expression:
-    """Apply an associative operation without nesting, so that Python's `sum` stays shallow."""
+    """Apply an associative operation so that Python's `sum` stays shallow and takes linear time."""
     flat: list[Expression] = []
     for operand in _broadcast(operands):
         same = isinstance(operand, Apply) and operand.operation.name == operation.name
         flat += operand.operands if same else [operand]
-    return apply(operation, *flat)
+    return apply(operation, *(_bundled(operation, flat) if len(flat) > _LONG_CHAIN else flat))
+
+
+def _bundled(operation: Operation, operands: list[Expression]) -> Iterator[Expression]:
+    """Many operands of one depth become one, as digits carry, so the depth grows as a logarithm."""
+    by_depth: dict[int, list[Expression]] = {}
+    for operand in operands:
+        by_depth.setdefault(operand._depth, []).append(operand)
+    for alike in by_depth.values():
+        yield from [apply(operation, *alike)] if len(alike) >= _BUNDLE else alike
 
 
 def join(parts: Sequence[Expression]) -> Expression:
@@ -86,6 +101,7 @@ def join(parts: Sequence[Expression]) -> Expression:
     node = Concatenate(
         [part for part in parts if part.size] or [*parts, as_expression(0)[None][:0]]
     )
+    CELLS.check(node.size, "A concatenation")
     leaves = [part for part in node.operands if isinstance(part, Variables)]
     if len(leaves) == len(node.operands):
         return Variables(np.concatenate([leaf.indices for leaf in leaves]), node.owner)
@@ -117,6 +133,7 @@ def _grouping(
     if by is not None:
         group = integers(by, "by=")
         count = int(group.max(initial=-1)) + 1 if groups is None else groups
+        CELLS.check(count, "The number of groups")
         if axis is not None or group.shape != operand.shape:
             raise ModelError(f"by= needs the expression's shape, {operand.shape}, and no axis.")
         if ((group < 0) | (group >= count)).any():

@@ -9,12 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, IntArray, offsets_of, spread
-from skyopt.errors import ModelError
-from skyopt.limits import Limit
-
-DOMAIN_SIZE = Limit("SKYOPT_MAX_DOMAIN", 1_000_000, "values for one variable")
-CELLS = Limit("SKYOPT_MAX_CELLS", 100_000_000, "domain values, table cells or coefficients")
-LARGEST_VALUE = 2**40
+from skyopt.model.limits import CELLS
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +29,6 @@ class Domains:
 
     offsets: IntArray
     values: IntArray
-
-    @classmethod
-    def empty(cls) -> Domains:
-        """The domains of no variable."""
-        return cls(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -91,16 +81,6 @@ class Domains:
         found[unsure] = low
         return np.where((found >= begin) & (self.values[found] == value), found, -1).reshape(shape)
 
-    def alike(self, variables: IntArray) -> bool:
-        """Whether the listed variables all have the same domain."""
-        if not len(variables):
-            return True
-        model = self[variables[0]]
-        if (self.sizes[variables] != len(model)).any():
-            return False
-        values = self.values[self.literals(variables)[1]]
-        return bool((values.reshape(len(variables), len(model)) == model).all())
-
     def nearest(self, values: IntArray) -> IntArray:
         """For each variable, the value of its domain that is closest to the given one."""
         if not len(self):
@@ -111,31 +91,9 @@ class Domains:
         nearest[self.variable[closest]] = self.values[closest]
         return nearest
 
-    def extended(self, sizes: IntArray, values: IntArray) -> Domains:
-        """These domains followed by new ones."""
-        offsets = np.concatenate([self.offsets[:-1], self.offsets[-1] + offsets_of(sizes)])
-        CELLS.check(offsets[-1], "The model")
-        return Domains(offsets, np.concatenate([self.values, values]))
-
     def restricted(self, keep: BoolArray) -> Domains:
         """The same variables with only the literals marked in `keep`."""
         return Domains(offsets_of(keep)[self.offsets], self.values[keep])
-
-
-def intervals(lower: IntArray, upper: IntArray, subject: str) -> tuple[IntArray, IntArray]:
-    """The sizes and the values of the domains from `lower` to `upper`, both included."""
-    check_magnitude(np.concatenate([lower, upper]), subject)
-    sizes = np.maximum(upper - lower + 1, 0)
-    DOMAIN_SIZE.check(sizes.max(initial=0), subject)
-    CELLS.check(sizes.sum(), subject)
-    row, place = spread(sizes)
-    return sizes, lower[row] + place
-
-
-def check_magnitude(values: IntArray, subject: str) -> None:
-    """Refuse values so large that sums of them would lose digits as floats."""
-    if ((values > LARGEST_VALUE) | (values < -LARGEST_VALUE)).any():
-        raise ModelError(f"{subject} has values beyond ±2^40. Use a coarser unit.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,3 +117,21 @@ class Assignment:
     def taken(self) -> BoolArray:
         """Whether each literal is true."""
         return self.domains.values == self.values[self.domains.variable]
+
+
+def joined(first: Domains, second: Domains) -> Domains:
+    """The variables of both, the second's numbered after the first's."""
+    offsets = np.concatenate([first.offsets[:-1], first.offsets[-1] + second.offsets])
+    CELLS.check(offsets[-1], "The model")
+    return Domains(offsets, np.concatenate([first.values, second.values]))
+
+
+def are_alike(domains: Domains, variables: IntArray) -> bool:
+    """Whether the listed variables all have the same domain."""
+    if not len(variables):
+        return True
+    model = domains[variables[0]]
+    if (domains.sizes[variables] != len(model)).any():
+        return False
+    values = domains.values[domains.literals(variables)[1]]
+    return bool((values.reshape(len(variables), len(model)) == model).all())

@@ -17,20 +17,25 @@ from numpy.typing import ArrayLike
 from skyopt.arrays import Array, IntArray
 from skyopt.errors import ModelError
 from skyopt.model import operations as op
+from skyopt.model.limits import CELLS, check_tree, make_room
 from skyopt.model.operations import Type
 
 Reader = Callable[[IntArray], IntArray]
 """Gives the values of variables from their indices."""
 Axis = int | None
 
-MAX_DEPTH = 100
-MAX_NODES = 1_000_000
-
 
 class Expression:
     """An array of numbers or conditions that depend on variables; it behaves like a NumPy array.
 
     Expressions come from `Model.variable` and from operators. They are immutable.
+
+    Attributes
+    ----------
+    shape
+        As of an array.
+    type
+        ``"bool"``, ``"int"`` or ``"float"``. Its other attributes are the framework's own.
     """
 
     __array_ufunc__ = None  # Makes `array + expression` call our reflected operator.
@@ -46,11 +51,17 @@ class Expression:
         self.owner: str | None = owners.pop() if owners else None
         self._depth: int = 1 + max((operand._depth for operand in operands), default=0)
         self._nodes: int = 1 + sum(operand._nodes for operand in operands)
-        if self._depth > MAX_DEPTH or self._nodes > MAX_NODES:
-            raise ModelError(
-                f"An expression is nested over {MAX_DEPTH} deep or has over {MAX_NODES:,} "
-                "operations. Work on whole arrays, as in (x[a] == x[b]).sum(), not in a loop."
-            )
+        check_tree(self._depth, self._nodes)
+        make_room(self._depth)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        make_room(self._depth)
+
+    @property
+    def _width(self) -> int:
+        """How many arrays `_gather` makes."""
+        return 1
 
     def _compute(self, read: Reader) -> Array:
         """The flat value of this node."""
@@ -79,7 +90,17 @@ class Expression:
             raise ModelError("An index must be constant. To index by a variable, use lookup().")
         if isinstance(key, np.ndarray) and key.size == 0 and key.dtype.kind == "f":
             key = key.astype(np.int64)
+        CELLS.check(self._count_selected(parts) * self._width, "An indexed expression")
         return self._gather(np.asarray(self._positions[key]))
+
+    def _count_selected(self, parts: tuple[Any, ...]) -> int:
+        """How many elements an index selects; arrays of positions may repeat them without end."""
+        listed = {at: np.asarray(part) for at, part in enumerate(parts) if np.ndim(part)}
+        shapes = {at: part.shape for at, part in listed.items() if part.dtype.kind in "iu"}
+        if not shapes or not self.size:
+            return 0
+        each = self._positions[tuple(0 if at in shapes else part for at, part in enumerate(parts))]
+        return math.prod(np.broadcast_shapes(*shapes.values())) * each.size
 
     def reshape(self, *shape: Any) -> Expression:
         """The same elements in another shape."""

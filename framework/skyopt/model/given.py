@@ -6,24 +6,36 @@ from numpy.typing import ArrayLike
 from skyopt.arrays import Array, IntArray
 from skyopt.errors import ModelError
 from skyopt.model import operations as op
+from skyopt.model.limits import CELLS
 
 
 def constants(values: ArrayLike, what: str = "A constant") -> Array:
     """A private copy of finite numbers, as booleans, 64-bit integers or floats."""
+    if isinstance(values, np.ndarray | range):  # Either may stand for far more than it stores.
+        CELLS.check(len(values) if isinstance(values, range) else values.size, what)
     array = np.array(values)
     if array.dtype.kind not in "biuf":
         raise ModelError(f"{what} must be numbers, not {values!r:.60}.")
     if not np.isfinite(array).all():
         raise ModelError(f"{what} must be finite, but holds NaN or infinity.")
+    if array.dtype.kind == "u":
+        _check_fits(array, what)
     return array.astype(op.DTYPES[op.type_of(array)], copy=False)
 
 
 def integers(values: ArrayLike, what: str) -> IntArray:
     """A private copy of whole numbers."""
     array = constants(values, what)
-    if array.dtype.kind == "f" and (array != np.round(array)).any():
-        raise ModelError(f"{what} must be whole numbers.")
+    if array.dtype.kind == "f":
+        if (array != np.round(array)).any():
+            raise ModelError(f"{what} must be whole numbers.")
+        _check_fits(array, what)
     return array.astype(np.int64, copy=False)
+
+
+def _check_fits(array: Array, what: str) -> None:
+    if np.abs(array).max(initial=0).item() >= 2**63:
+        raise ModelError(f"{what} must fit in 64 bits. Use a coarser unit.")
 
 
 def as_positions(given: ArrayLike, count: int, what: str) -> IntArray:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import math
 import uuid
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -15,7 +14,8 @@ from skyopt.arrays import BoolArray, IntArray
 from skyopt.blocks.base import GlobalConstraint
 from skyopt.errors import ModelError
 from skyopt.model import building, nodes
-from skyopt.model.domains import CELLS, Domains, check_magnitude, intervals
+from skyopt.model.declaring import declared
+from skyopt.model.domains import Domains, are_alike, joined
 from skyopt.model.expression import Expression, Operand
 from skyopt.model.given import integers
 
@@ -63,7 +63,7 @@ class Model:
 
     def __init__(self) -> None:
         self.variables: dict[str, Expression] = {}
-        self.domains = Domains.empty()
+        self.domains = Domains(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
         self.constraints: list[NamedConstraint] = []
         self.objective: tuple[Expression, ...] = ()
         self._identity = uuid.uuid4().hex
@@ -97,28 +97,9 @@ class Model:
         subject = f"Variable {name!r}"
         if name in self.variables:
             raise ModelError(f"{subject} is declared twice.")
-        listed = None if values is None else np.unique(integers(values, f"{subject}: values"))
-        if listed is not None:
-            lower = listed.min(initial=0) if lower is None else lower
-            upper = listed.max(initial=0) if upper is None else upper
-        if lower is None or upper is None:
-            raise ModelError(f"{subject} needs both lower= and upper=, or values=.")
-        bounds = [integers(bound, f"{subject}: bounds") for bound in (lower, upper)]
-        try:
-            full = np.broadcast_shapes(shape, *(bound.shape for bound in bounds))
-        except ValueError:
-            raise ModelError(f"{subject}: the bounds and the shape do not agree.") from None
-        count = math.prod(full)
-        CELLS.check(count * (1 if listed is None else len(listed)), subject)
-        low, high = (np.broadcast_to(bound, full).reshape(-1) for bound in bounds)
-        if listed is None:
-            sizes, allowed = intervals(low, high, subject)
-        else:
-            check_magnitude(listed, subject)
-            inside = (low[:, None] <= listed) & (listed <= high[:, None])
-            sizes, allowed = inside.sum(axis=1), listed[np.nonzero(inside)[1]]
-        indices = len(self.domains) + np.arange(count, dtype=np.int64)
-        self.domains = self.domains.extended(sizes, allowed)
+        full, fresh = declared(subject, lower, upper, shape, values, beside=self.domains)
+        indices = len(self.domains) + np.arange(len(fresh), dtype=np.int64)
+        self.domains = joined(self.domains, fresh)
         self.variables[name] = nodes.Variables(indices.reshape(full), self._identity)
         return self.variables[name]
 
@@ -162,7 +143,7 @@ class Model:
         A backend may then skip solutions that differ only so. The variables need one domain.
         """
         indices = np.unique(self._hint(variables, 0, "interchangeable()")[0])
-        if not self.domains.alike(indices):
+        if not are_alike(self.domains, indices):
             raise ModelError("Variables with interchangeable values must all have one domain.")
         self._interchangeable = indices
 
@@ -188,9 +169,9 @@ class Model:
 
     def copy(self, without: Collection[str] = ()) -> Model:
         """A model on the same variables that can be changed apart, less the named constraints."""
-        other = copy.copy(self)
+        other, dropped = copy.copy(self), {without} if isinstance(without, str) else set(without)
         other.variables = dict(self.variables)
-        other.constraints = [each for each in self.constraints if each.name not in without]
+        other.constraints = [each for each in self.constraints if each.name not in dropped]
         other._starts = list(self._starts)
         other._priorities = list(self._priorities)
         return other
@@ -209,9 +190,9 @@ class Model:
     def _hint(
         self, variables: Expression, given: ArrayLike, what: str
     ) -> tuple[IntArray, IntArray]:
-        if not isinstance(self._own(variables), nodes.Variables):
+        if not isinstance(variables, nodes.Variables):
             raise ModelError(f"{what} is given to variables, not to an expression of them.")
-        assert isinstance(variables, nodes.Variables)
+        self._own(variables)
         try:
             numbers = np.broadcast_to(integers(given, what), variables.shape)
         except ValueError:

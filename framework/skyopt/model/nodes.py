@@ -56,6 +56,10 @@ class Apply(Expression):
         value = self.operation.function(*(operand._compute(read) for operand in self.operands))
         return np.asarray(value, dtype=op.DTYPES[self.type])
 
+    @property
+    def _width(self) -> int:
+        return sum(operand._width for operand in self.operands)
+
     def _gather(self, index: IntArray) -> Expression:
         return Apply(self.operation, [operand._gather(index) for operand in self.operands])
 

@@ -1,6 +1,7 @@
 """What each element-wise operation computes. This is its meaning; tables are made from it."""
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -13,6 +14,7 @@ from skyopt.errors import ModelError
 Type = Literal["bool", "int", "float"]
 DTYPES: dict[Type, type] = {"bool": np.bool_, "int": np.int64, "float": np.float64}
 """From the narrowest type to the widest."""
+_LARGEST_PRODUCT = 2**53
 
 
 def tolerance(size: Array | float) -> Array:
@@ -51,6 +53,11 @@ def _add(*terms: Array) -> Array:
 
 
 def _multiply(left: Array, right: Array) -> Array:
+    # Whole numbers would wrap around in silence.
+    if left.dtype.kind == right.dtype.kind == "i" and left.size:
+        reach = math.prod(max(-int(side.min()), int(side.max())) for side in (left, right))
+        if reach > _LARGEST_PRODUCT and np.abs(left * 1.0 * right).max() > _LARGEST_PRODUCT:
+            raise ModelError("A product of whole numbers can pass ±2^53. Use a coarser unit.")
     return as_number(left) * as_number(right)
 
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from skyopt.arrays import Array, IntArray, group_numbers
-from skyopt.model.domains import DOMAIN_SIZE, check_magnitude
+from skyopt.arrays import Array, IntArray, group_numbers, offsets_of
+from skyopt.blocks import Domains
 from skyopt.model.expression import Expression
 from skyopt.model.functions import lookup
+from skyopt.model.limits import DOMAIN_SIZE, check_magnitude
 from skyopt.model.nodes import Variables
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def auxiliary(builder: Builder, node: Expression, element: IntArray, values: Arr
     sizes = np.bincount(owner, minlength=node.size)
     DOMAIN_SIZE.check(sizes.max(initial=0), "An expression")
     literal = len(builder.domains.values) + number
-    indices = builder.extend(sizes, domain, hint)
+    indices = builder.extend(Domains(offsets_of(sizes), domain), hint)
     expression: Expression = Variables(indices)
     if node.type == "float":
         expression = lookup(table, expression)

@@ -23,7 +23,8 @@ from skyopt.blocks import (
 from skyopt.blocks.base import Columns
 from skyopt.errors import ModelError
 from skyopt.model import building, nodes
-from skyopt.model.domains import intervals
+from skyopt.model.declaring import declared
+from skyopt.model.domains import Domains, joined
 from skyopt.model.expression import Expression, Operand
 from skyopt.model.given import integers
 from skyopt.model.operations import at_most
@@ -58,13 +59,12 @@ class Builder:
         shape: int | tuple[int, ...] = (),
         start: ArrayLike | None = None,
     ) -> Expression:
-        bounds = [integers(bound, "A bound") for bound in (lower, upper)]
-        full = np.broadcast_shapes(shape, *(bound.shape for bound in bounds))
-        low, high = (np.broadcast_to(bound, full).reshape(-1) for bound in bounds)
+        low, high = (integers(bound, "A bound") for bound in (lower, upper))
         self.contradictory |= bool((low > high).any())
-        sizes, values = intervals(low, np.maximum(low, high), "An auxiliary variable")
+        subject = "An auxiliary variable"
+        full, fresh = declared(subject, low, np.maximum(low, high), shape, beside=self.domains)
         hint = None if start is None else np.broadcast_to(start, full).reshape(-1)
-        return nodes.Variables(self.extend(sizes, values, hint).reshape(full))
+        return nodes.Variables(self.extend(fresh, hint).reshape(full))
 
     def add(self, constraint: Operand | Constraint) -> None:
         if not isinstance(constraint, Constraint):
@@ -95,12 +95,11 @@ class Builder:
             self._defined[id(expression)] = expression, result
         return self._defined[id(expression)][1]
 
-    def extend(self, sizes: IntArray, values: IntArray, start: Array | None) -> IntArray:
-        """New variables with the given sorted domains, laid end to end; returns their indices."""
-        indices = len(self.domains) + np.arange(len(sizes), dtype=np.int64)
-        self.domains = self.domains.extended(sizes, values)
+    def extend(self, fresh: Domains, start: Array | None) -> IntArray:
+        """New variables with these domains; returns their indices."""
+        indices = len(self.domains) + np.arange(len(fresh), dtype=np.int64)
+        self.domains = joined(self.domains, fresh)
         if self._start is not None:
-            fresh = self.domains.empty().extended(sizes, values)
             hint = fresh.lower if start is None else fresh.nearest(start.astype(np.int64))
             self._start = np.concatenate([self._start, hint])
         return indices

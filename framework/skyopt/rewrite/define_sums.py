@@ -8,8 +8,8 @@ import numpy as np
 
 from skyopt.arrays import FloatArray, run_starts
 from skyopt.blocks import Domains, Linear
-from skyopt.model.domains import CELLS, DOMAIN_SIZE
 from skyopt.model.expression import Expression
+from skyopt.model.limits import CELLS, DOMAIN_SIZE
 from skyopt.model.nodes import Apply, Constant
 from skyopt.rewrite.auxiliary import auxiliary, booleans
 from skyopt.rewrite.rows import Rows, as_rows

@@ -6,6 +6,7 @@ import numpy as np
 
 from skyopt.arrays import IntArray
 from skyopt.blocks import Block, Domains, GlobalConstraint, NormalForm
+from skyopt.model.domains import are_alike
 from skyopt.model.expression import Expression
 from skyopt.model.model import Model
 from skyopt.rewrite.builder import Builder
@@ -21,7 +22,7 @@ def normalize(model: Model) -> NormalForm:
         return NormalForm(anything, len(domains), (), (), contradictory=True)
     interchangeable = model._interchangeable
     if interchangeable is not None and not (
-        len(interchangeable) and domains.alike(interchangeable)
+        len(interchangeable) and are_alike(domains, interchangeable)
     ):
         interchangeable = None
     start = _overlaid(domains.lower, model._starts)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from skyopt.arrays import Array, FloatArray, IntArray, offsets_of, spread
-from skyopt.model.domains import CELLS
 from skyopt.model.expression import Expression
+from skyopt.model.limits import CELLS
 from skyopt.model.nodes import Concatenate, Constant, Reduce
 from skyopt.rewrite.structure import operation_of, pieces, unwrapped
 

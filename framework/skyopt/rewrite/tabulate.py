@@ -4,15 +4,16 @@ import itertools
 
 import numpy as np
 
-from skyopt.arrays import Array, IntArray, offsets_of, spread
+from skyopt.arrays import Array, IntArray, offsets_of
 from skyopt.blocks import Tables
 from skyopt.errors import ModelError
-from skyopt.model.domains import CELLS, Domains
+from skyopt.model.domains import Domains
 from skyopt.model.expression import Expression
+from skyopt.model.limits import CELLS
 from skyopt.rewrite.structure import scope
 
-# Evaluation copies each operand for every cell, so it goes by batches of about this many.
-_BATCH = 1 << 18
+# Evaluation copies each operand for every cell, so it goes by batches of this many copies.
+_BATCH = 1 << 20
 
 
 def tabulate(node: Expression, domains: Domains) -> Tables:
@@ -27,9 +28,11 @@ def tabulate(node: Expression, domains: Domains) -> Tables:
     CELLS.check(offsets[-1], "An expression in two variables")
 
     def batch(begin: int, end: int) -> Array:
-        element, place = spread(lengths[begin:end])
-        element += begin
-        ours, theirs = np.divmod(place, widths[element])
+        """The cells from `begin` up to `end`, which may lie within one large table."""
+        low, high = np.searchsorted(offsets, [begin, end - 1], "right") - 1
+        shares = np.diff(np.clip(offsets[low : high + 2], begin, end))
+        element = np.repeat(np.arange(low, high + 1), shares)
+        ours, theirs = np.divmod(np.arange(begin, end) - offsets[element], widths[element])
         own = first[element]
         own_value = domains.values[domains.offsets[own] + ours]
         other_value = domains.values[domains.offsets[second[element]] + theirs]
@@ -39,7 +42,6 @@ def tabulate(node: Expression, domains: Domains) -> Tables:
 
         return node._gather(element)._compute(read)
 
-    cuts = np.searchsorted(offsets, np.arange(0, offsets[-1], _BATCH))
-    edges = np.unique([0, *cuts, node.size])
+    edges = [*range(0, offsets[-1], max(_BATCH // node._width, 1)), offsets[-1]]
     cells = np.concatenate([batch(begin, end) for begin, end in itertools.pairwise(edges)])
     return Tables(first, np.where(first == second, -1, second), offsets, cells)

@@ -62,11 +62,6 @@ def test_functions_have_their_documented_value(x, formula, expected):
     np.testing.assert_array_equal(formula(x).evaluate(VALUES.ravel()), expected)
 
 
-def test_a_python_sum_of_many_terms_does_not_nest():
-    x = Model().variable("x", lower=0, upper=1, shape=500)
-    assert sum(x).evaluate(np.ones(500, dtype=int)) == 500
-
-
 def test_constants_are_copied_when_they_are_used(x):
     weights = np.ones(3)
     cost = (weights * x).sum()
@@ -74,9 +69,9 @@ def test_constants_are_copied_when_they_are_used(x):
     assert cost.evaluate(VALUES.ravel()) == 2
 
 
-def nested(x):
-    for _ in range(200):
-        x = abs(x - 1)
+def test_large_factors_of_different_elements_are_no_overflow(x):
+    product = (x[0] * [2**40, 1, 1]) * [1, 2**40, 1]
+    assert product.evaluate(VALUES.ravel()).tolist() == [3 * 2**40, -(2**40), 0]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +92,7 @@ def nested(x):
         (lambda x: x + Model().variable("y", 0, 1), "two different models"),
         (lambda x: skyopt.lookup(TABLE, x), "2 axes"),
         (lambda x: skyopt.count_distinct(x / 2), "whole numbers"),
-        (nested, "nested"),
+        (lambda x: (x * 2**62).evaluate(VALUES.ravel()), "coarser unit"),
     ],
 )
 def test_misuse_says_what_to_write_instead(x, mistake, advice):

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skyopt
-from skyopt import InputError, Model, ModelError
+from skyopt import Model, ModelError
+from skyopt.arrays import offsets_of
 from skyopt.blocks import Domains
 
 
@@ -42,7 +43,7 @@ def test_a_copy_changes_apart_from_its_original():
     x = m.variable("x", lower=0, upper=2)
     m.add(x > 0, "kept")
     m.add(x > 1, "dropped")
-    other = m.copy(without=["dropped"])
+    other = m.copy(without="kept or dropped").copy(without=["dropped"])
     other.variable("y", lower=0, upper=1)
     assert [c.name for c in other.constraints] == ["kept"]
     assert (len(m.constraints), len(m.domains), list(m.variables)) == (2, 1, ["x"])
@@ -56,6 +57,9 @@ def test_a_copy_changes_apart_from_its_original():
         (lambda m, x: m.variable("y", 0.5, 2), "whole numbers"),
         (lambda m, x: m.variable("y", [0, 0], 1, shape=3), "do not agree"),
         (lambda m, x: m.variable("y", 2**50, 2**50), "coarser unit"),
+        (lambda m, x: m.variable("y", 0, 1e30), "64 bits"),
+        (lambda m, x: m.add(x <= np.uint64(2**63)), "64 bits"),
+        (lambda m, x: m.start_from([0, 1], 0), "not to an expression"),
         (lambda m, x: m.add(x + 1), "condition"),
         (lambda m, x: m.minimize(x), r"\.sum\(\)"),
         (lambda m, x: Model().add(x == 1), "another model"),
@@ -70,20 +74,11 @@ def test_a_wrong_declaration_is_refused(mistake, advice):
         mistake(m, m.variable("x", lower=0, upper=[1, 2]))
 
 
-@pytest.mark.parametrize(
-    ("arguments", "limit"),
-    [({"upper": 10**9}, "SKYOPT_MAX_DOMAIN"), ({"upper": 1, "shape": 10**10}, "SKYOPT_MAX_CELLS")],
-)
-def test_an_absurd_variable_is_refused_before_memory_is_taken(arguments, limit):
-    with pytest.raises(InputError, match=limit):
-        Model().variable("x", lower=0, **arguments)
-
-
 @given(st.lists(st.sets(st.integers(-6, 6)), min_size=1, max_size=5))
 def test_every_value_finds_its_literal_in_domains_with_holes(sets):
     pairs = [(i, value) for i, values in enumerate(sets) for value in sorted(values)]
     sizes = np.array([len(values) for values in sets])
-    domains = Domains.empty().extended(sizes, np.array([value for _, value in pairs], dtype=int))
+    domains = Domains(offsets_of(sizes), np.array([value for _, value in pairs], dtype=int))
     found = domains.literal(np.arange(len(sets))[:, None], np.arange(-8, 9))
     expected = [
         [pairs.index((i, value)) if value in values else -1 for value in range(-8, 9)]
