@@ -47,6 +47,7 @@ class BinLoad(GlobalConstraint):
         return ~(at_most(self.lower, load) & at_most(load, self.upper))
 
     def decompose(self, rewriter: Rewriter) -> None:
+        rewriter.reserve(len(self.variables) * len(self))
         literal = rewriter.domains.literal(self.variables[:, None], self.bins)
         terms = (np.arange(len(self)), literal, self.weight[:, None])
         rewriter.add(Linear.of(len(self), terms, lower=self.lower, upper=self.upper))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skyopt.arrays import BoolArray, IntArray, pairs_within
+from skyopt.arrays import BoolArray, IntArray
 from skyopt.blocks.base import Cost
 from skyopt.blocks.equality import NotEqual
 from skyopt.blocks.form import NormalForm
@@ -15,7 +15,6 @@ from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.domains import Assignment
 from skyopt.model.expression import Operand
 from skyopt.model.functions import count_distinct
-from skyopt.model.limits import CELLS
 from skyopt.model.nodes import Variables
 
 
@@ -27,9 +26,7 @@ class AllDifferent(ListConstraint):
         return self._repeats(self.row, values)
 
     def decompose(self, rewriter: Rewriter) -> None:
-        lengths = np.diff(self.offsets)
-        CELLS.check((lengths * (lengths - 1) // 2).sum(), "The model")
-        earlier, later = pairs_within(self.offsets)
+        earlier, later = self._pairs(rewriter)
         count = len(rewriter.domains)
         ends = np.sort([self.variables[earlier], self.variables[later]], axis=0)
         first, second = np.divmod(np.unique(ends[0] * count + ends[1]), count)

@@ -43,6 +43,7 @@ class NotEqual(_Pairs, Constraint):
         return self._equal(assignment)
 
     def decompose(self, rewriter: Rewriter) -> None:
+        rewriter.reserve(2 * rewriter.domains.sizes[self.first].sum())
         _, ours, theirs = self.matches(rewriter.domains)
         ours, theirs = ours[theirs >= 0], theirs[theirs >= 0]
         row = np.arange(len(ours))
@@ -57,6 +58,7 @@ class Equal(_Pairs, Constraint):
         return ~self._equal(assignment)
 
     def decompose(self, rewriter: Rewriter) -> None:
+        rewriter.reserve(2 * rewriter.domains.sizes[self.first].sum())
         _, ours, theirs = self.matches(rewriter.domains)
         row = np.arange(len(ours))
         rewriter.add(Linear.of(len(row), (row, ours, 1), (row, theirs, -1), lower=0, upper=0))

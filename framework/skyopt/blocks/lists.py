@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import BoolArray, IntArray, offsets_of, spread
+from skyopt.arrays import BoolArray, IntArray, offsets_of, pairs_within, spread
 from skyopt.blocks.base import GlobalConstraint
+from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.expression import Expression, Operand
 from skyopt.model.functions import as_integers
 from skyopt.model.given import as_positions
@@ -30,6 +31,12 @@ class ListConstraint(GlobalConstraint):
     def row(self) -> IntArray:
         """The list of each position."""
         return spread(np.diff(self.offsets))[0]
+
+    def _pairs(self, rewriter: Rewriter) -> tuple[IntArray, IntArray]:
+        """Every two positions of one list, if a decomposition has room for them."""
+        lengths = np.diff(self.offsets)
+        rewriter.reserve((lengths * (lengths - 1) // 2).sum())
+        return pairs_within(self.offsets)
 
     def _marked(self, rows: IntArray) -> BoolArray:
         return np.bincount(rows, minlength=len(self)) > 0

@@ -44,5 +44,8 @@ class Rewriter(Protocol):
     def define(self, expression: Expression) -> Expression:
         """An equal expression with one variable in each element, auxiliary if need be."""
 
+    def reserve(self, coefficients: float) -> None:
+        """Refuse a model that this many more would make too large, before they are made."""
+
     def start_of(self, expression: Expression) -> Array | None:
         """The flat value of an expression in the start solution, if there is one."""

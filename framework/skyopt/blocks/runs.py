@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skyopt.arrays import BoolArray, FloatArray, IntArray, pairs_within, run_starts
+from skyopt.arrays import BoolArray, FloatArray, IntArray, run_starts
 from skyopt.blocks.linear import Linear
 from skyopt.blocks.lists import ListConstraint, Lists, flatten_lists
 from skyopt.blocks.rewriter import Rewriter
@@ -27,8 +27,9 @@ class Contiguous(ListConstraint):
     def decompose(self, rewriter: Rewriter) -> None:
         # A value that ends after one position does not stand at any later one.
         domains, x = rewriter.domains, self.variables
-        end, later = pairs_within(self.offsets)
+        end, later = self._pairs(rewriter)
         end, later = end[later > end + 1], later[later > end + 1]
+        rewriter.reserve(3 * domains.sizes[x[end]].sum())
         pair, literal = domains.literals(x[end])
         value, row = domains.values[literal], np.arange(len(pair))
         goes_on = domains.literal(x[end + 1][pair], value)
@@ -70,7 +71,7 @@ class MinRunWeight(ListConstraint):
 
     def decompose(self, rewriter: Rewriter) -> None:
         # A run that begins somewhere goes on for as long as it is too light.
-        begin, later = pairs_within(self.offsets)
+        begin, later = self._pairs(rewriter)
         total = np.concatenate([[0], np.cumsum(self.weight)])
         row = self.row
         light = ~at_most(self.least[row[begin]], total[later] - total[begin])
@@ -83,6 +84,7 @@ class MinRunWeight(ListConstraint):
     def _forbid(self, rewriter: Rewriter, begin: IntArray, reach: IntArray | None) -> None:
         """Forbid runs at `begin`, unless their value also stands at `reach`."""
         domains, x = rewriter.domains, self.variables
+        rewriter.reserve(3 * domains.sizes[x[begin]].sum())
         case, literal = domains.literals(x[begin])
         value, row = domains.values[literal], np.arange(len(case))
         inner = (begin > self.offsets[self.row[begin]])[case]

@@ -35,6 +35,7 @@ class Sort(ListConstraint):
     def decompose(self, rewriter: Rewriter) -> None:
         # The second list increases, and holds each value as often as the first.
         domains, row = rewriter.domains, self.row
+        rewriter.reserve(domains.sizes[self.variables].sum())
         ordered = self.arguments[len(row) :]
         inner = np.flatnonzero(row[1:] == row[:-1])
         rewriter.add(ordered[inner] <= ordered[inner + 1])

@@ -107,6 +107,7 @@ class AllowedPairs(Tables, Constraint):
     def decompose(self, rewriter: Rewriter) -> None:
         # One row for each value of the first variable: it excludes all its partners at once.
         domains = rewriter.domains
+        rewriter.reserve((~self.cells).sum())
         table, ours, theirs = (column[~self.cells] for column in self.literals(domains))
         _, leader, row = np.unique(
             table * len(domains.values) + ours, return_index=True, return_inverse=True

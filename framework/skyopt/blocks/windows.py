@@ -14,7 +14,6 @@ from skyopt.blocks.lists import flatten_lists
 from skyopt.blocks.rewriter import Rewriter
 from skyopt.model.expression import Operand
 from skyopt.model.given import as_column, integers
-from skyopt.model.limits import CELLS
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ class WindowCapacity(GlobalConstraint):
         times = domains.values[literal] + self.shift[event]
         order, begin, end = self.locate(self.resource[event], times)
         tight = np.flatnonzero(end - begin > self.capacity)
-        CELLS.check((end - begin)[tight].sum(), "The model")
+        rewriter.reserve((end - begin)[tight].sum())
         row, place = spread((end - begin)[tight])
         terms = (row, literal[order][begin[tight][row] + place], 1)
         rewriter.add(Linear.of(len(tight), terms, upper=self.capacity[tight]))

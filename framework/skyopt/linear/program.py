@@ -13,9 +13,7 @@ from scipy.sparse import csr_array, vstack
 from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt.blocks import Domains
 from skyopt.blocks.linear import Terms
-from skyopt.limits import Limit
-
-NONZEROS = Limit("SKYOPT_MAX_NONZEROS", 20_000_000, "coefficients")
+from skyopt.model.limits import NONZEROS
 
 
 class Program:

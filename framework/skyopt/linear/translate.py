@@ -15,10 +15,11 @@ from skyopt.linear.equal_cost import add_equal_cost
 from skyopt.linear.form import LinearForm
 from skyopt.linear.max_cost import add_max_cost
 from skyopt.linear.pair_cost import add_pair_cost
-from skyopt.linear.program import NONZEROS, Program
+from skyopt.linear.program import Program
 from skyopt.linear.pruning import pruned
 from skyopt.linear.symmetry import break_symmetry
 from skyopt.linear.windows import add_windows
+from skyopt.model.limits import NONZEROS
 from skyopt.rewrite import lower
 
 

@@ -8,6 +8,7 @@ from skyopt.limits import Limit
 
 DOMAIN_SIZE = Limit("SKYOPT_MAX_DOMAIN", 1_000_000, "values for one variable")
 CELLS = Limit("SKYOPT_MAX_CELLS", 100_000_000, "domain values, table cells or coefficients")
+NONZEROS = Limit("SKYOPT_MAX_NONZEROS", 20_000_000, "coefficients")
 DEPTH = Limit("SKYOPT_MAX_DEPTH", 100, "levels of nesting")
 OPERATIONS = Limit("SKYOPT_MAX_OPERATIONS", 50_000, "operations and operands")
 _LARGEST_VALUE = 2**40

@@ -27,6 +27,7 @@ from skyopt.model.declaring import declared
 from skyopt.model.domains import Domains, joined
 from skyopt.model.expression import Expression, Operand
 from skyopt.model.given import integers
+from skyopt.model.limits import NONZEROS
 from skyopt.model.operations import at_most
 from skyopt.rewrite import conditions, costs, define
 from skyopt.rewrite.structure import is_unary
@@ -50,6 +51,7 @@ class Builder:
         self._levels: list[Level] = []
         self._defined: dict[int, tuple[Expression, Expression]] = {}
         self._depth = 0
+        self._written = 0
 
     def variable(
         self,
@@ -77,7 +79,9 @@ class Builder:
             indices = define.as_variables(self, constraint.arguments)
             constraint = replace(constraint, arguments=nodes.Variables(indices))
         elif isinstance(constraint, Linear):
+            self.reserve(len(constraint.literal))
             constraint = self._binding(constraint)
+            self._written += len(constraint.literal) if self._depth else 0
         self._keep(constraint, self._constraints)
 
     def charge(self, cost: Operand | Cost) -> None:
@@ -103,6 +107,10 @@ class Builder:
             hint = fresh.lower if start is None else fresh.nearest(start.astype(np.int64))
             self._start = np.concatenate([self._start, hint])
         return indices
+
+    def reserve(self, coefficients: float) -> None:
+        if self._depth:  # What the model itself declares is not held to this limit.
+            NONZEROS.check(self._written + coefficients, "The decomposition of this model")
 
     def start_of(self, expression: Expression) -> Array | None:
         return None if self._start is None else expression.evaluate(self._start).reshape(-1)

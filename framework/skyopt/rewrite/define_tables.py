@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 def define_table(builder: Builder, node: Expression) -> Expression:
     """A variable that takes the value of the selected cell."""
     tables = tabulate(node, builder.domains)
+    builder.reserve(len(tables.cells))
     element, ours, theirs = tables.literals(builder.domains)
     made = auxiliary(builder, node, element, as_number(tables.cells))
     # In one variable, a result is true with one of its arguments. In two, a value of the first
@@ -48,6 +49,7 @@ def define_equality(builder: Builder, node: Expression) -> Expression:
     found = as_equality(node)
     assert found is not None
     first, second, equal = found
+    builder.reserve(6 * builder.domains.sizes[first].sum())
     result, true = booleans(builder, node)
     same = true if equal else true - 1
     pair, ours, theirs = Equal(first, second).matches(builder.domains)

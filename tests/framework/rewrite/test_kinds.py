@@ -1,12 +1,13 @@
 """The common ways to write a model give the special kinds of block, with no auxiliary variable."""
 
+import tracemalloc
 from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
 import skyopt
-from skyopt import GlobalConstraint, Model, ModelError
+from skyopt import GlobalConstraint, InputError, Model, ModelError
 from skyopt.rewrite import lower, normalize
 
 A, B = np.array([0, 1, 2]), np.array([1, 2, 3])
@@ -92,4 +93,44 @@ def test_a_decomposition_into_itself_is_an_error():
     m, x = model()
     m.add(Circular(x))
     with pytest.raises(ModelError, match="Circular decomposes into itself"):
+        lower(normalize(m), ())
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        lambda x: skyopt.all_different(x),
+        lambda x: skyopt.contiguous(x),
+        lambda x: skyopt.contiguous(x[:200]),
+        lambda x: skyopt.min_run_weight(x, weights=1, least=9),
+        lambda x: skyopt.min_run_weight(x[:200], weights=1, least=100),
+        lambda x: skyopt.bin_load(x, 1, bins=np.arange(5000), upper=1),
+        lambda x: skyopt.connected(x, np.transpose(np.triu_indices(200, 1))),
+        lambda x: skyopt.window_capacity(x, start=-np.arange(99), end=50, capacity=1),
+        lambda x: x[np.arange(50_000) % 4000] != x[4001],
+        lambda x: x[np.arange(50_000) % 4000] == x[4001],
+    ],
+)
+def test_a_decomposition_past_the_limit_is_refused_before_it_is_made(constraint, monkeypatch):
+    monkeypatch.setenv("SKYOPT_MAX_NONZEROS", "1000000")
+    m = Model()
+    m.add(constraint(m.variable("x", 0, 49, shape=5000)))
+    form = normalize(m)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="SKYOPT_MAX_NONZEROS"):
+            lower(form, ())
+        assert tracemalloc.get_traced_memory()[1] < 60e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_limit_counts_all_decompositions_and_not_the_models_own_rows(monkeypatch):
+    monkeypatch.setenv("SKYOPT_MAX_NONZEROS", "30")
+    m, x = model()
+    m.add(x[A] != x[B])
+    m.add((TABLE * x).sum(axis=1) <= 9)
+    assert len(lower(normalize(m), ()).constraints[0].literal) > 30
+    m.add(x[[0, 1]] == x[[2, 3]])
+    with pytest.raises(InputError, match="SKYOPT_MAX_NONZEROS"):
         lower(normalize(m), ())
