@@ -15,7 +15,7 @@ from skyopt.errors import InputError
 from skyopt.plugin import installed
 
 if TYPE_CHECKING:
-    from skyopt_conformance.suite import Finding
+    from skyopt_conformance.subject import Finding
 
 Switch = Annotated[bool, Parameter(negative=(), show_default=False)]
 

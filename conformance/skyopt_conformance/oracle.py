@@ -17,8 +17,6 @@ from skyopt import Model, Result, Status
 from skyopt.arrays import FloatArray, IntArray
 from skyopt_conformance import reference
 
-__all__ = ["Case", "Truth", "check_result", "enumerate_model"]
-
 Costs = Sequence[float]
 
 

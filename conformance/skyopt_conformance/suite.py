@@ -15,8 +15,6 @@ from skyopt_conformance.subject import Finding, Subject
 from skyopt_conformance.sweep import Sweep
 from skyopt_conformance.watch import Seen
 
-__all__ = ["Finding", "Suite", "properties"]
-
 _PROPERTIES = {
     "runs": "It takes every model without a crash",
     "valid": "A solution keeps every constraint",

@@ -9,8 +9,6 @@ import pytest
 from skyopt.plugin import Backend, installed
 from skyopt_conformance.suite import Suite, properties
 
-__all__ = ["conformance_tests"]
-
 
 def conformance_tests(
     backend: str | Backend[Any],
@@ -21,7 +19,7 @@ def conformance_tests(
 ) -> Callable[[str], None]:
     """A test for each property. Bind it to a name that pytest collects.
 
-    The arguments are those of `skyopt_conformance.suite.Suite`.
+    The arguments are those of `Suite`.
 
     Examples
     --------

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import skyopt_conformance
 from skyopt.cli import main
 
 
@@ -26,3 +27,9 @@ def test_without_hypothesis_it_gives_the_install_command(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "hypothesis", None)
     assert main(["conformance", "local"]) == 2
     assert 'pip install ".[conformance]"' in capsys.readouterr().err
+
+
+def test_every_public_name_comes_from_the_package_itself():
+    names = skyopt_conformance.__all__
+    assert [getattr(skyopt_conformance, name).__name__ for name in names] == names
+    assert not hasattr(skyopt_conformance, "FAMILIES")

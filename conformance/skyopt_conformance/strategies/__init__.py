@@ -6,8 +6,6 @@ from skyopt_conformance.oracle import Case
 from skyopt_conformance.strategies.draft import Draft
 from skyopt_conformance.strategies.families import FAMILIES
 
-__all__ = ["FAMILIES", "models"]
-
 # The free mixtures have by far the most variety, so they get half of the draws.
 USUAL = ("single", "mixed", "mixed") * 2 + tuple(FAMILIES)
 
@@ -19,7 +17,8 @@ def models(draw: st.DrawFn, *families: str, feasible: bool = False, hints: bool 
     Parameters
     ----------
     *families
-        Names from `FAMILIES`; all of them by default.
+        Among single, mixed, coloring, clashes, partition, windows, ordering, tables and wide;
+        all of them by default.
     feasible
         Whether to leave out the infeasible models.
     hints
