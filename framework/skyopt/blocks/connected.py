@@ -42,6 +42,7 @@ class Connected(GlobalConstraint):
         x, count = self.arguments, self.arguments.size
         child = np.concatenate([self.first, self.second])
         parent = np.concatenate([self.second, self.first])
+        rewriter.reserve((count + 2 * len(child)) * count)  # A depth has `count` values.
         depths, parents = self._forest(rewriter.start_of(x))
         depth = rewriter.variable(0, count - 1, shape=count, start=depths)
         follows = rewriter.variable(0, 1, shape=len(child), start=parents[child] == parent)
