@@ -3,36 +3,21 @@
 from __future__ import annotations
 
 import math
-import threading
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from skyopt.blocks import EqualCost, NormalForm, tolerance
-from skyopt.errors import InputError
 from skyopt.linear import LinearForm, linear_form
 from skyopt.plugin import Outcome, Task
 from skyopt_milp.holding import at_floor, ruled_out, with_levels_held
-from skyopt_milp.search import Ending, Engine, Search, TooLargeError
-
-_ADVICE = "The backend 'local' takes larger models."
-_MANY_COEFFICIENTS = 200_000
+from skyopt_milp.search import Ending, Engine, Search
 
 
 def solve(task: Task[Any], engine: Engine) -> Outcome:
-    """Solve the task, or say in a warning that it is too large."""
-    driver = _Driver(task, engine)
-    # A solver that is deep in a large model overruns its time limit, and is killed.
-    alarm = threading.Timer(min(task.time_left(), threading.TIMEOUT_MAX), driver.warn_if_swamped)
-    alarm.start()
-    try:
-        return driver.run()
-    except TooLargeError as error:
-        task.warn(f"{error} {_ADVICE}")
-        return Outcome.UNPROVED
-    finally:
-        alarm.cancel()
+    """Solve the task. A `LimitError` says that its linear form is too large."""
+    return _Driver(task, engine).run()
 
 
 class _Driver:
@@ -43,21 +28,6 @@ class _Driver:
         self._form = replace(task.form, objective=())
         self._optima: list[float] = []
         self._nodes = task.work_limit
-        self._search: Search | None = None
-
-    def warn_if_swamped(self) -> None:
-        """Say so if the time has not sufficed for the first relaxation of a large model."""
-        search, form = self._search, self._task.form
-        if search is None:
-            self._task.warn(f"The time ran out while the linear form was being built. {_ADVICE}")
-            return
-        matrix = search.linear.matrix
-        floor = form.objective[search.level].floor(form) if form.objective else 0
-        if matrix.nnz >= _MANY_COEFFICIENTS and search.bound <= floor:
-            self._task.warn(
-                f"With {matrix.shape[0]:,} rows and {matrix.nnz:,} coefficients, the model is "
-                f"too large for the solver to give a bound in this time. {_ADVICE}"
-            )
 
     def run(self) -> Outcome:
         task = self._task
@@ -101,7 +71,7 @@ class _Driver:
         if hard is None or task.should_stop():
             return
         linear = self._linear(replace(self._form, constraints=(*self._form.constraints, *hard)))
-        search = self._search = Search(task, linear, number, nodes=1, share=0.5)
+        search = Search(task, linear, number, nodes=1, share=0.5)
         ending = _settled(linear) or self._engine(search)
         if ending.columns is not None:
             search.found(ending.columns)
@@ -111,7 +81,7 @@ class _Driver:
         task, is_first_try, bound = self._task, True, -math.inf
         while not task.should_stop() and (self._nodes is None or self._nodes > 0):
             linear = self._linear(form)
-            search = self._search = Search(task, linear, number, self._nodes)
+            search = Search(task, linear, number, self._nodes)
             ending = _settled(linear) or self._engine(search)
             if self._nodes is not None:
                 self._nodes -= ending.nodes
@@ -132,10 +102,7 @@ class _Driver:
         return Outcome.UNPROVED
 
     def _linear(self, form: NormalForm) -> LinearForm:
-        try:
-            linear = linear_form(replace(form, start=self._task.best))
-        except InputError as error:
-            raise TooLargeError(str(error)) from None
+        linear = linear_form(replace(form, start=self._task.best))
         return with_levels_held(linear, self._optima)
 
 

@@ -11,8 +11,9 @@ from skyopt.arrays import IntArray
 from skyopt.blocks import MaxCost
 from skyopt.errors import InputError
 from skyopt.plugin import Outcome
-from skyopt_milp.search import Ending, Search, TooLargeError
+from skyopt_milp.search import Ending, Search
 
+ERROR = highspy.HighsStatus.kError
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
 _MOST_NODES = 2**31 - 1
@@ -52,8 +53,7 @@ def solve(search: Search) -> Ending:
         matrix.data,
         linear.integer.astype(np.int32),
     )
-    check_loaded(status)
-    return run(highs, search, np.arange(count))
+    return refused(search) if status == ERROR else run(highs, search, np.arange(count))
 
 
 def configured(search: Search) -> highspy.Highs:
@@ -74,17 +74,17 @@ def configured(search: Search) -> highspy.Highs:
     if any(isinstance(cost, MaxCost) and (cost.terms.second >= 0).any() for cost in costs):
         options |= _QUICK_NODES
     for name, value in (options | task.options.by_name()).items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+        if highs.setOptionValue(name, value) == ERROR:
             raise InputError(
                 f"HiGHS has no option {name!r} that can be {value!r}. Its manual lists the options."
             )
     return highs
 
 
-def check_loaded(status: highspy.HighsStatus) -> None:
-    """Raise if HiGHS has refused a model."""
-    if status == highspy.HighsStatus.kError:
-        raise TooLargeError("HiGHS refuses numbers as large as this model's. Use coarser units.")
+def refused(search: Search) -> Ending:
+    """The end of a search whose model HiGHS would not load."""
+    search.task.warn("HiGHS refuses numbers as large as this model's. Use coarser units.")
+    return Ending(Outcome.UNPROVED)
 
 
 def run(highs: highspy.Highs, search: Search, columns: IntArray) -> Ending:

@@ -28,7 +28,8 @@ def solve(search: Search) -> Ending:
         path = Path(folder, "model.lp")
         with path.open("w") as file:
             symbols = WriterFactory("lp").write(model, file).symbol_map.bySymbol
-        highs.check_loaded(solver.readModel(str(path)))
+        if solver.readModel(str(path)) == highs.ERROR:
+            return highs.refused(search)
     # With no costs, Pyomo adds a column of its own, which is the one without an index.
     columns = [symbols[name].index() for name in solver.getLp().col_names_]
     if None in columns:

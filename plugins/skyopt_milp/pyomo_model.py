@@ -7,9 +7,8 @@ import math
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from skyopt.errors import InputError
 from skyopt.limits import Limit
-from skyopt_milp.search import Search, TooLargeError
+from skyopt_milp.search import Search
 
 # Pyomo keeps Python objects for every row and coefficient.
 NONZEROS = Limit("SKYOPT_MAX_PYOMO_NONZEROS", 5_000_000, "coefficients")
@@ -19,10 +18,8 @@ _ROWS_BETWEEN_CHECKS = 1_000
 def pyomo_model(search: Search) -> pyo.ConcreteModel | None:
     """A model with the variables ``x``, at the start solution; `None` if told to stop first."""
     linear = search.linear
-    try:
-        NONZEROS.check(linear.matrix.nnz, "The Pyomo model")
-    except InputError as error:
-        raise TooLargeError(f"{error} The backend 'highs' needs less memory.") from None
+    NONZEROS.check(linear.matrix.nnz, "The Pyomo model")
+
     model = pyo.ConcreteModel()
     largest, integer = linear.largest.tolist(), linear.integer.tolist()
     model.x = pyo.Var(

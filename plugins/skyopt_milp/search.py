@@ -34,10 +34,6 @@ class Ending:
     nodes: int = 0
 
 
-class TooLargeError(Exception):
-    """The model does not fit the solver. The message says why, and what to do."""
-
-
 class Search:
     """Minimise ``costs @ x`` over the rows of `linear`, whose last level is the task's `level`.
 

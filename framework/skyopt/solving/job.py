@@ -1,21 +1,23 @@
 """One solve as the worker process sees it: translate the model, then run the backend."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from skyopt.blocks import Cost, Linear, NormalForm, UnaryCost, tolerance
-from skyopt.errors import PluginError
+from skyopt.errors import LimitError, PluginError
 from skyopt.model.model import Model
 from skyopt.plugin import Ability, Backend, Options, Outcome, Task
 from skyopt.plugin.task import START, Link
 from skyopt.rewrite import lower, normalize
+from skyopt.solving import oversize
 
 
 @dataclass(frozen=True)
 class Job:
-    """A model, and how a backend is to solve it."""
+    """A model, and how a backend is to solve it; `configured` has every backend's options."""
 
     model: Model
     backend: Backend[Any]
@@ -23,6 +25,7 @@ class Job:
     seed: int
     threads: int
     work_limit: int | None
+    configured: Mapping[str, Mapping[str, Any]]
 
     def run(self, link: Link) -> Outcome:
         """Solve, sending every solution and bound through `link`."""
@@ -34,8 +37,14 @@ class Job:
             link.send("solution", form.start[: form.declared], None, 0, START)
         if (form.domains.sizes[: form.declared] == 1).all():
             return self._settle(form, link)
-        job = FormJob(form, self.backend, self.options, self.seed, self.threads, self.work_limit)
-        return job.search(link)
+        limits = self.seed, self.threads, self.work_limit
+        try:
+            return FormJob(form, self.backend, self.options, *limits, self.configured).search(link)
+        except LimitError as error:
+            if not oversize.is_exact(self.backend):
+                raise
+            link.send("warning", oversize.refusal(self.backend, error))  # What was found is kept.
+            return Outcome.UNPROVED
 
     def _settle(self, form: NormalForm, link: Link) -> Outcome:
         """With no choice to make there is one assignment, valid or not."""
@@ -56,6 +65,7 @@ class FormJob:
     seed: int
     threads: int
     work_limit: int | None
+    configured: Mapping[str, Mapping[str, Any]]
 
     def run(self, link: Link) -> Outcome:
         """Solve for another backend, which needs the auxiliary variables too."""
@@ -78,7 +88,8 @@ class FormJob:
         return self._level_by_level(lower(_with_unary_costs(form), plain), link)
 
     def _task(self, form: NormalForm, link: Link, level: int = 0) -> Task[Any]:
-        return Task(form, self.options, self.seed, self.threads, self.work_limit, link, level)
+        limits = self.seed, self.threads, self.work_limit
+        return Task(form, self.options, *limits, link, level, self.configured)
 
     def _search(self, task: Task[Any]) -> Outcome:
         if task.form.contradictory:

@@ -1,21 +1,17 @@
 """Run a job in a worker and hold it to the time limit, whatever its backend does."""
 
 import logging
-import os
-import sys
 import threading
 import time
 from typing import Any
 
-import cloudpickle
-
-from skyopt.limits import Limit
-from skyopt.solving import process
+from skyopt.solving import oversize, process
 from skyopt.solving.job import Job
+from skyopt.solving.memory import Gauge
+from skyopt.solving.process import COMPILE_SECONDS
 from skyopt.solving.referee import Referee
 from skyopt.solving.result import Result, Status, Stopped
 
-COMPILE_SECONDS = Limit("SKYOPT_MAX_COMPILE_SECONDS", 300, "seconds to start and compile")
 # How long a backend may take to return once it should; well inside the promised 1 s or 10%.
 _GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.03
 _POLL_SECONDS = 0.05
@@ -39,16 +35,10 @@ class Supervisor:
         """Solve. The worker is kept for another job only if it ended this one by itself."""
         job, referee = self._job, self._referee
         log.info("Starting %s", self._name)
-        try:
-            request = cloudpickle.dumps(job.backend), cloudpickle.dumps(job)
-        except Exception as error:
-            raise referee.fault(f"cannot be sent to its process with this model: {error}") from None
-        worker = process.hire(type(job.backend).__module__.partition(".")[0])
+        worker = process.hire(process.package_of(job.backend))
         returned = False
         try:
-            last_resort = 1.1 * self._limit + COMPILE_SECONDS.value + 10
-            paths = [str(path) for path in sys.path]
-            worker.send("job", paths, dict(os.environ), *request, self._limit, last_resort)
+            worker.assign(job.backend, job, self._limit)
             returned = self._watch(worker)
             seconds = max([self._elapsed(), *(step.seconds for step in referee.trace[-1:])])
             if text := worker.printed():
@@ -58,10 +48,13 @@ class Supervisor:
                 process.release(worker)
             else:
                 worker.kill()
+        stopped = self._reason(seconds)
+        if stopped is Stopped.TIME_LIMIT:
+            self._warnings += oversize.overtime(job.backend, job.model, referee.found_by)
         return Result(
             backend=self._name,
             status=referee.status,
-            stopped=self._reason(seconds),
+            stopped=stopped,
             objective=referee.objective,
             bound=referee.bounds,
             values=referee.values,
@@ -84,6 +77,7 @@ class Supervisor:
     def _watch(self, worker: process.Worker) -> bool:
         """Handle messages until the backend returns (true) or must be killed (false)."""
         overrun = self._limit + max(_GRACE_SECONDS, _GRACE_SHARE * self._limit)
+        gauge = Gauge(worker.pid)
         while True:
             message = worker.receive(_POLL_SECONDS)
             if message:
@@ -102,6 +96,9 @@ class Supervisor:
                 self._warnings.append(
                     f"Backend {self._name!r} did not return at the time limit, and was stopped."
                 )
+                return False
+            if excess := gauge.excess():
+                self._warnings.append(f"Backend {self._name!r} {excess}.")
                 return False
             if self._compile_seconds() > COMPILE_SECONDS.value:
                 raise self._referee.fault(

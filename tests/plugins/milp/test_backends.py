@@ -100,6 +100,7 @@ def test_a_model_too_large_keeps_its_start_and_says_why(backend, limit, monkeypa
     monkeypatch.setenv(limit, "100")
     result = solve(knapsacks(), backend)
     assert (result.status, result.objective) == (Status.FEASIBLE, (0,))
+    assert f"too large for backend {backend!r}" in result.warnings[0]
     assert limit in result.warnings[0]
 
 
