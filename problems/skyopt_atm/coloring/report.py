@@ -3,19 +3,14 @@
 import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import sample_colorscale
 
 from skyopt import Answer
 from skyopt.arrays import IntArray
 from skyopt.report import Section, literal
 from skyopt_atm.coloring.instance import Instance
+from skyopt_atm.plots import broken_line, shades
 
 _MOST_VERTICES, _MOST_EDGES = 1000, 20_000
-
-
-def shades(count: int) -> list[str]:
-    """So many colours, in an order that reads as low to high."""
-    return sample_colorscale("Turbo", np.linspace(0.06, 0.94, max(count, 2)))[:count]
 
 
 def sections(answer: Answer) -> list[Section]:
@@ -38,8 +33,7 @@ def _drawing(instance: Instance, colors: IntArray) -> go.Figure:
     drawn = nx.empty_graph(graph.size)
     drawn.add_edges_from(zip(graph.first.tolist(), graph.second.tolist(), strict=True))
     places = np.array(list(nx.spring_layout(drawn, seed=0, method="energy").values())).round(3)
-    breaks = np.full((len(graph.first), 2), np.nan)
-    x, y = np.stack([places[graph.first], places[graph.second], breaks], axis=1).reshape(-1, 2).T
+    x, y = broken_line(places[np.column_stack([graph.first, graph.second])]).T
     ringed = np.isin(np.arange(graph.size), instance.cliques[:1])
     lines = {"color": "#94a3b8", "width": min(1.0, 30 / np.sqrt(len(graph.first) + 1))}
     figure = go.Figure(go.Scatter(x=x, y=y, mode="lines", line=lines, hoverinfo="skip"))

@@ -12,13 +12,14 @@ from skyopt.report import PALETTE, literal
 from skyopt_atm.conflicts.flying import Flown
 from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE, Situation
 from skyopt_atm.conflicts.verify import Evidence, conflicts_among
+from skyopt_atm.plots import GREY
 from skyopt_atm.traffic import geometry
 from skyopt_atm.traffic.maps import Map
 
 Trace = dict[str, Any]
 _LOSS = PALETTE[1]
 _STYLES = {
-    "none": ("as planned", "#9ca3af"),
+    "none": ("as planned", GREY),
     "heading": ("heading change", PALETTE[0]),
     "speed": ("speed change", PALETTE[2]),
     "level": ("level change", PALETTE[4]),

@@ -15,7 +15,9 @@ from skyopt_atm.conflicts.flying import Flown, fly
 from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE, Situation
 from skyopt_atm.conflicts.maneuvers import NONE, Kind, Maneuver, motions_of, within_reach
 from skyopt_atm.conflicts.options import ConflictOptions
-from skyopt_atm.conflicts.wording import counted, listed, span
+from skyopt_atm.conflicts.wording import span
+from skyopt_atm.solutions import match_rows
+from skyopt_atm.wording import counted, some_of
 
 _KINDS = {kind.name.lower(): kind for kind in Kind if kind != Kind.EXCLUDED}
 _MANEUVER = ("maneuver", "manoeuvre")
@@ -117,22 +119,18 @@ def _read(situation: Situation, solution: Table) -> tuple[_Orders, list[str]]:
     stated = solution.numbers("cost_kg", default=np.nan)
     excluded = solution.booleans("excluded", default=False)
 
-    count, number = len(situation), {name: i for i, name in enumerate(situation.names)}
+    count = len(situation)
     orders = _Orders([NONE] * count, np.zeros(count), np.full(count, np.nan), np.zeros(count, bool))
-    faults = []
-    for row, name in enumerate(names):
-        i = number.pop(name, None)
-        if i is None:
-            twice = name in situation.names
-            faults.append(f"{name} {'has a second row' if twice else 'is not in the situation'}.")
-            continue
+    rows, faults = match_rows(situation.names, names, solution, "Aircraft {}".format)
+    for i in np.flatnonzero(rows >= 0).tolist():
+        name, row = situation.names[i], rows[i]
         if words[row] != "none" and amount[row]:
             orders.maneuvers[i] = Maneuver(_KINDS[words[row]], float(amount[row]))
         elif amount[row]:
             faults.append(f"{name} has no manoeuvre, but an amount of {amount[row]:g}.")
         orders.duration_s[i], orders.stated_kg[i] = duration[row], stated[row]
         orders.excluded[i] = excluded[row]
-    return orders, faults + [f"{name} has no row." for name in number]
+    return orders, faults
 
 
 def _forbidden(
@@ -176,15 +174,15 @@ def _warnings(
     at_start: list[list[str]],
 ) -> Iterator[str]:
     if at_start:
-        pairs = listed([" and ".join(pair) for pair in at_start])
+        pairs = some_of([" and ".join(pair) for pair in at_start])
         yield f"There is no separation at the start for {counted(len(at_start), 'pair')}: {pairs}."
     if len(left):
-        pairs = listed([f"{a} and {b}" for a, b, *_ in named(situation, left).to_numpy()])
+        pairs = some_of([f"{a} and {b}" for a, b, *_ in named(situation, left).to_numpy()])
         yield f"The situation is not resolved, with {counted(len(left), 'conflict')} left: {pairs}."
     if orders.excluded.any():
-        names = listed(list(situation.names[orders.excluded]))
+        names = some_of(situation.names[orders.excluded])
         yield f"These aircraft are excluded and fly on as planned: {names}."
     mispriced = np.abs(orders.stated_kg - cost_kg) > 0.011
     if mispriced.any():
-        names = listed(list(situation.names[mispriced]))
+        names = some_of(situation.names[mispriced])
         yield f"The stated cost_kg is not what the manoeuvre costs for: {names}."

@@ -7,6 +7,7 @@ import pandas as pd
 
 from skyopt_atm.conflicts.instance import LEVEL_FT
 from skyopt_atm.conflicts.maneuvers import Kind, Maneuver
+from skyopt_atm.wording import counted, some_of
 
 
 def instruction(maneuver: Maneuver, duration_s: float, speed_kt: float, altitude_ft: float) -> str:
@@ -32,17 +33,6 @@ def span(seconds: float) -> str:
     return " ".join(filter(None, parts))
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with a noun that takes an s."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: list[str], most: int = 12) -> str:
-    """The first few, and how many more there are."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
-
-
 def sentences(metrics: Mapping[str, Any], solution: pd.DataFrame, horizon_s: float) -> list[str]:
     """The outcome, and the first few instructions."""
     before, after = metrics["conflicts_before"], metrics["conflicts_after"]
@@ -59,5 +49,5 @@ def sentences(metrics: Mapping[str, Any], solution: pd.DataFrame, horizon_s: flo
     given = solution[solution["maneuver"] != "none"]
     if len(given):
         orders = [f"{row.aircraft} {row.instruction}" for row in given.itertuples()]
-        lines.append(f"Instructions: {listed(orders, most=6)}.")
+        lines.append(f"Instructions: {some_of(orders, most=6)}.")
     return lines

@@ -3,6 +3,7 @@
 import numpy as np
 
 from skyopt_atm.flows.instance import Instance
+from skyopt_atm.wording import some_of
 
 _MOST_NAMED = 8
 
@@ -30,12 +31,9 @@ def explain_crowding(instance: Instance) -> list[str]:
         confined = ~(own[None] & ~own[:, None]).any(axis=2)
         for member in np.flatnonzero(confined.sum(axis=1) > own.sum(axis=1))[:1]:
             flows, room = clique[confined[member]], levels[own[member]]
-            names = [
-                *map(instance.named, flows[:_MOST_NAMED]),
-                *["..."] * (len(flows) > _MOST_NAMED),
-            ]
+            names = some_of(list(map(instance.named, flows)), _MOST_NAMED)
             return [
-                f"{len(flows)} flows all cross each other ({', '.join(names)}), but may take only "
+                f"{len(flows)} flows all cross each other ({names}), but may take only "
                 f"{len(room)} of the levels, from FL{room[0]} to FL{room[-1]}. "
                 "Widen their bands, or raise --min-flights."
             ]

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 
 from skyopt import Answer
 from skyopt.report import PALETTE, Section, literal
-from skyopt_atm.coloring.report import shades
 from skyopt_atm.flows.options import HIGHEST_FL, LOWEST_FL
 from skyopt_atm.flows.routes import ENDS
+from skyopt_atm.plots import shades
 from skyopt_atm.traffic.geometry import interpolate
 from skyopt_atm.traffic.maps import Map
 

@@ -6,6 +6,7 @@ import pandas as pd
 from skyopt.errors import InputError
 from skyopt_atm.traffic import airports
 from skyopt_atm.traffic.flights import Traffic
+from skyopt_atm.wording import some_of
 
 ENDS = ["origin_lat", "origin_lon", "destination_lat", "destination_lon"]
 
@@ -36,10 +37,9 @@ def gather(traffic: Traffic) -> tuple[pd.DataFrame, list[str]]:
     unplaced = flights[ENDS].isna().any(axis=1) & ~unnamed
     circular = (origin[0] == destination[0]) & (origin[1] == destination[1])
     codes = airports.unknown(flights.loc[unplaced, ["origin", "destination"]].to_numpy().ravel())
-    listed = ", ".join(codes[:8]) + ", ..." * (len(codes) > 8)
     causes = {
         "without an origin or a destination": unnamed.sum(),
-        f"at airports of unknown position ({len(codes):,} codes: {listed})": unplaced.sum(),
+        f"at airports of unknown position ({len(codes):,} codes: {some_of(codes)})": unplaced.sum(),
         "that land where they took off": circular.sum(),
     }
     left_out = ", ".join(f"{count:,} {cause}" for cause, count in causes.items() if count)

@@ -5,11 +5,11 @@ import numpy as np
 from skyopt.files import Table
 from skyopt.plugin import Verdict
 from skyopt_atm.coloring.cliques import largest_size
-from skyopt_atm.coloring.verify import match_rows
 from skyopt_atm.flows.crossings import crossing_graph
 from skyopt_atm.flows.instance import Instance
 from skyopt_atm.flows.options import HIGHEST_FL, LOWEST_FL
 from skyopt_atm.flows.routes import route_keys
+from skyopt_atm.solutions import match_rows
 
 
 def verify(instance: Instance, solution: Table) -> Verdict:

@@ -7,16 +7,15 @@ import plotly.graph_objects as go
 
 from skyopt import Answer
 from skyopt.arrays import FloatArray, IntArray
-from skyopt.report import PALETTE, Section, literal
+from skyopt.report import Section, literal
 from skyopt_atm.levels.detection import Encounters
 from skyopt_atm.levels.instance import Instance
 from skyopt_atm.levels.verify import Evidence
+from skyopt_atm.plots import BLUE, GREY, LEGEND_ABOVE, RED
 from skyopt_atm.traffic.maps import Map
 
-_BLUE, _RED, _GREY = PALETTE[0], PALETTE[1], "#9ca3af"
 _MOST_CONFLICTS = 6000
 _MOST_CRUISES, _LEGS_EACH = 600, 8
-_LEGEND = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"}
 
 
 def sections(answer: Answer) -> Iterator[Section]:
@@ -64,7 +63,7 @@ def _maps(day: Instance, found: Evidence) -> Section:
     lon = np.concatenate([legs[1], legs[3], found.before.lon, found.after.lon])
     view = Map.around(lat, lon, outliers=0.003 if len(day) > _MOST_CRUISES else 0)
     x, y = view.arcs(*legs, points=3)
-    line = {"color": _BLUE, "width": 0.7}
+    line = {"color": BLUE, "width": 0.7}
     cruises = go.Scatter(x=x, y=y, mode="lines", line=line, opacity=0.22, hoverinfo="skip")
     figures = [
         view.figure(f"{title}: {len(conflicts):,}")
@@ -96,7 +95,7 @@ def _dots(day: Instance, view: Map, conflicts: Encounters) -> go.Scatter:
         x=x,
         y=y,
         mode="markers",
-        marker={"color": _RED, "size": 8 if few else 4, "opacity": 0.9 if few else 0.55},
+        marker={"color": RED, "size": 8 if few else 4, "opacity": 0.9 if few else 0.55},
         text=[literal(f"{one} and {other}") for one, other in names],
         hoverinfo="text",
     )
@@ -113,7 +112,7 @@ def _shifts(day: Instance, found: Evidence) -> go.Figure:
         text=[f"{count:,}" for count in counts],
         textposition="outside",
         cliponaxis=False,
-        marker_color=[_BLUE if step else _GREY for step in steps],
+        marker_color=[BLUE if step else GREY for step in steps],
     )
     return go.Figure(bars).update_layout(
         title="Flights by shift",
@@ -125,11 +124,14 @@ def _shifts(day: Instance, found: Evidence) -> go.Figure:
 def _occupancy(day: Instance, found: Evidence) -> go.Figure:
     figure = go.Figure()
     for name, levels, colour in (
-        ("requested", day.requested, _GREY),
-        ("assigned", found.levels, _BLUE),
+        ("requested", day.requested, GREY),
+        ("assigned", found.levels, BLUE),
     ):
         used, counts = np.unique(levels, return_counts=True)
         figure.add_bar(x=10 * used, y=counts, name=name, marker_color=colour)
     return figure.update_layout(
-        title="Flights by level", xaxis_title="flight level", yaxis_title="flights", legend=_LEGEND
+        title="Flights by level",
+        xaxis_title="flight level",
+        yaxis_title="flights",
+        legend=LEGEND_ABOVE,
     )

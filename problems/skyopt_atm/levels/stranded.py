@@ -3,8 +3,7 @@
 import numpy as np
 
 from skyopt_atm.levels.instance import Instance
-
-_NAMED = 5
+from skyopt_atm.wording import some_of
 
 
 def explain_stranded(day: Instance) -> list[str]:
@@ -20,10 +19,9 @@ def explain_stranded(day: Instance) -> list[str]:
     for stranded, cause, remedy in causes:
         flights = np.flatnonzero(stranded)
         if len(flights):
-            named = [f"{day.flight_ids[i]} at FL{10 * day.requested[i]}" for i in flights[:_NAMED]]
-            more = ", ..." if len(flights) > _NAMED else ""
+            named = [f"{day.flight_ids[i]} at FL{10 * day.requested[i]}" for i in flights]
             sentences.append(
-                f"For {len(flights):,} of the flights ({', '.join(named)}{more}), {cause}. "
+                f"For {len(flights):,} of the flights ({some_of(named)}), {cause}. "
                 f"Raise --max-shift, or {remedy}."
             )
     return sentences

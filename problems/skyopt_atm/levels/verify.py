@@ -15,7 +15,8 @@ from skyopt_atm.levels.fuel import extra_fuel_kg, fuel_cost_kg
 from skyopt_atm.levels.instance import LOWEST_LEVEL, Instance, timestamps
 from skyopt_atm.levels.jitter import jitter_trials
 from skyopt_atm.levels.options import LevelsOptions
-from skyopt_atm.levels.wording import counted
+from skyopt_atm.solutions import match_rows
+from skyopt_atm.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +32,14 @@ def verify(day: Instance, options: LevelsOptions, solution: Table) -> Verdict:
     """Check each flight's level, then detect the conflicts afresh on the levels as assigned."""
     solution.require("assigned_fl")
     names, given_fl = solution.text("flight_id"), solution.numbers("assigned_fl", default=np.nan)
-    flight = pd.Index(day.flight_ids).get_indexer(names)
-    listed = flight >= 0
-    rows = np.bincount(flight[listed], minlength=len(day))
-    violations = [
-        *(f"Flight {name} is not in the traffic, or has no cruise." for name in names[~listed]),
-        *(f"Flight {name} is missing." for name in day.flight_ids[rows == 0]),
-        *(f"Flight {name} is listed more than once." for name in day.flight_ids[rows > 1]),
-        *_broken_rules(day, options, flight[listed], given_fl[listed]),
-    ]
+    stranger = "is not in the traffic, or has no cruise"
+    row, violations = match_rows(day.flight_ids, names, solution, "Flight {}".format, stranger)
+    listed = np.flatnonzero(row >= 0)
+    violations += _broken_rules(day, options, listed, given_fl[row[listed]])
     if violations:
         metrics = {"flights": len(day), "no_cruise": day.no_cruise}
         return Verdict(violations=violations, metrics=metrics, warnings=day.warnings)
-    return _assess(day, options, (given_fl[np.argsort(flight)] // 10).astype(np.int64))
+    return _assess(day, options, (given_fl[row] // 10).astype(np.int64))
 
 
 def _broken_rules(

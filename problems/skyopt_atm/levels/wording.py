@@ -4,11 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from skyopt_atm.levels.options import LevelsOptions
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 flight" or "1,200 flights"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+from skyopt_atm.wording import counted
 
 
 def sentences(metrics: Mapping[str, Any], options: LevelsOptions) -> Iterator[str]:

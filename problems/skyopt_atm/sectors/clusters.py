@@ -8,8 +8,9 @@ from skyopt.arrays import IntArray
 from skyopt_atm.sectors.graphs import Graph, components
 from skyopt_atm.sectors.instance import Instance
 from skyopt_atm.sectors.model import workload_band
-from skyopt_atm.sectors.network import legs_of, some
+from skyopt_atm.sectors.network import legs_of
 from skyopt_atm.sectors.options import Rule, SectorOptions
+from skyopt_atm.wording import some_of
 
 _ROUNDING = 1e-8
 _MOST_NAMED = 3
@@ -58,7 +59,7 @@ def diagnose(instance: Instance, options: SectorOptions) -> list[str]:
     count = int(cluster.max()) + 1
     if count < options.sectors:
         largest = ids[cluster == np.bincount(cluster).argmax()].tolist()
-        held = f"; the largest holds {some(largest)}" if len(largest) > 1 else ""
+        held = f"; the largest holds {some_of(largest)}" if len(largest) > 1 else ""
         remedies = [f"set --sectors to {count:,} or less", *_loosening(graph, options, None)]
         return [
             f"{options.sectors:,} sectors are more than the {count:,} clusters of points that "
@@ -74,7 +75,7 @@ def diagnose(instance: Instance, options: SectorOptions) -> list[str]:
         members = np.flatnonzero(cluster == each)
         who = f"Point {ids[members[0]]} alone has"
         if len(members) > 1:
-            who = f"The points {some(ids[members].tolist(), 20)} must stay together, and have"
+            who = f"The points {some_of(ids[members].tolist(), 20)} must stay together, and have"
         remedies = [f"set --sectors to {int(options.sectors * most / load[each]):,} or less"]
         needed = np.ceil(100 * (load[each] * options.sectors / load.sum() - 1)) / 100
         remedies.append(f"raise --balance to {needed:g}" if needed < 1 else "add --without balance")

@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 from skyopt.arrays import FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt_atm.sectors.graphs import components
-from skyopt_atm.sectors.network import POINTS, Network, distinct_pairs, legs_of, some
+from skyopt_atm.sectors.network import POINTS, Network, distinct_pairs, legs_of
+from skyopt_atm.wording import some_of
 
 SAME_PLACE_NM = 1e-5
 ON_LINE_NM = 1e-6
@@ -33,9 +34,9 @@ def make_planar(network: Network) -> Network:
     changed = [route.id for route, path in pairs if len(path) > len(route.points)]
     notes = []
     if added:
-        notes.append(f"Points were added where routes cross without one: {some(ids)}.")
+        notes.append(f"Points were added where routes cross without one: {some_of(ids)}.")
     if changed:
-        notes.append(f"Routes now name every point that they pass over: {some(changed)}.")
+        notes.append(f"Routes now name every point that they pass over: {some_of(changed)}.")
     # Workloads that are all given have a unit of their own, which a derived one would not share.
     load = np.nan if np.isnan(network.workload).any() else 0.0
     return replace(
@@ -72,7 +73,7 @@ def _without_twins(network: Network) -> Network:
     workload = np.bincount(row[given], network.workload[given], len(kept))
     twins = {network.ids[p]: int(row[p]) for p in np.flatnonzero(leader != np.arange(len(leader)))}
     paths = [row[route.points] for route in network.routes]
-    note = f"Points at the place of an earlier one share its sector: {some(list(twins))}."
+    note = f"Points at the place of an earlier one share its sector: {some_of(list(twins))}."
     return replace(
         network,
         ids=tuple(network.ids[p] for p in kept),

@@ -9,6 +9,7 @@ import numpy as np
 from skyopt.arrays import FloatArray, IntArray
 from skyopt.limits import Limit
 from skyopt_atm.sectors.plane import Chart, lengths_nm
+from skyopt_atm.wording import plain
 
 POINTS = Limit("SKYOPT_MAX_NETWORK_POINTS", 50_000, "points, crossings included")
 PASSAGES = Limit("SKYOPT_MAX_NETWORK_PASSAGES", 2_000_000, "points along all routes")
@@ -110,14 +111,3 @@ def distinct_pairs(pairs: IntArray) -> tuple[IntArray, IntArray]:
     size = pairs.max(initial=0) + 1
     codes, which = np.unique(pairs.min(axis=1) * size + pairs.max(axis=1), return_inverse=True)
     return np.column_stack(np.divmod(codes, size)), which
-
-
-def plain(number: float) -> float:
-    """A number as an `int`, if it is whole."""
-    return int(number) if float(number).is_integer() else float(number)
-
-
-def some(names: Sequence[object], most: int = 8) -> str:
-    """The first few of a list, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from skyopt import Answer
 from skyopt.arrays import FloatArray, IntArray
 from skyopt.report import PALETTE, Section, literal
+from skyopt_atm.plots import GREY, broken_line, ring_line
 from skyopt_atm.sectors.geometry import outlines
 from skyopt_atm.sectors.instance import Instance
 from skyopt_atm.sectors.model import workload_band
@@ -22,7 +23,7 @@ from skyopt_atm.traffic.maps import Map
 _HEIGHT = 720
 _WIDTHS = (0.5, 1.2, 2.2, 3.4)
 _FILLS = PALETTE[:6]
-_GREY, _INK = PALETTE[6:8]
+_SHADE, _INK = PALETTE[6:8]
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
 
 Projection = Callable[[FloatArray], FloatArray]
@@ -99,7 +100,7 @@ def _map(answer: Answer, colours: list[str]) -> go.Figure:
     shapes = outlines(answer.instance, evidence.sector)
     figure, project = _backdrop(shapely.get_coordinates(shapes), network.chart)
     for shape, colour in zip(shapes, colours, strict=True):
-        x, y = project(_rings(shape)).T
+        x, y = project(ring_line(shape)).T
         figure.add_scatter(
             x=x,
             y=y,
@@ -114,11 +115,11 @@ def _map(answer: Answer, colours: list[str]) -> go.Figure:
     is_cut = evidence.sector[graph.edges[:, 0]] != evidence.sector[graph.edges[:, 1]]
     grade = np.ceil(len(_WIDTHS) * np.sqrt(graph.flights / (graph.flights.max(initial=0) or 1)))
     thinning = min(1, np.sqrt(300 / len(network)))
-    for name, which, colour in (("route", ~is_cut, "#9ca3af"), ("handover", is_cut, _INK)):
+    for name, which, colour in (("route", ~is_cut, GREY), ("handover", is_cut, _INK)):
         grades = np.unique(grade[which]).astype(int)
         for each in grades:
             ends = xy[graph.edges[which & (grade == each)]]
-            x, y = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T
+            x, y = broken_line(ends).T
             line = {"color": colour, "width": thinning * _WIDTHS[max(each - 1, 0)]}
             about = {"name": name, "legendgroup": name, "showlegend": bool(each == grades[-1])}
             figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", **about)
@@ -159,12 +160,6 @@ def _backdrop(xy: FloatArray, chart: Chart | None) -> tuple[go.Figure, Projectio
     return view.figure(height=_HEIGHT).update_layout(margin_t=30), project
 
 
-def _rings(shape: BaseGeometry) -> FloatArray:
-    """All its rings as one line with breaks. Holes run the other way, which leaves them empty."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-    return np.vstack([part for ring in rings for part in (ring.coords, [np.nan, np.nan])])
-
-
 def _label_place(shape: BaseGeometry) -> tuple[float, float]:
     return shapely.maximum_inscribed_circle(shape, np.sqrt(shape.area) / 20).coords[0]
 
@@ -178,6 +173,6 @@ def _workloads(answer: Answer, colours: list[str]) -> go.Figure:
     )
     figure.add_hline((least + most) / 2, line={"color": _INK, "dash": "dot", "width": 1})
     if answer.options.keeps("balance"):
-        figure.add_hrect(least, most, fillcolor=_GREY, opacity=0.2, line_width=0, layer="below")
+        figure.add_hrect(least, most, fillcolor=_SHADE, opacity=0.2, line_width=0, layer="below")
         figure.update_layout(title=f"The allowed band is {least:,.5g} to {most:,.5g}")
     return figure

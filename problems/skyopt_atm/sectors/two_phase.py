@@ -11,9 +11,10 @@ from skyopt_atm.sectors.graphs import Graph
 from skyopt_atm.sectors.instance import Instance
 from skyopt_atm.sectors.kernighan_lin import improve_bisection
 from skyopt_atm.sectors.model import declare, workload_band
-from skyopt_atm.sectors.network import distinct_pairs, plain
+from skyopt_atm.sectors.network import distinct_pairs
 from skyopt_atm.sectors.options import SectorOptions
 from skyopt_atm.sectors.plans import solution_table
+from skyopt_atm.wording import plain
 
 _OPEN = -1
 _BISECTION_ROUNDS = 10

@@ -14,8 +14,9 @@ from skyopt.files import Table
 from skyopt.plugin import Verdict
 from skyopt_atm.sectors.geometry import outlines
 from skyopt_atm.sectors.instance import Instance
-from skyopt_atm.sectors.network import Network, Route, plain, some
+from skyopt_atm.sectors.network import Network, Route
 from skyopt_atm.sectors.options import SectorOptions
+from skyopt_atm.wording import plain, some_of
 
 _ROUNDING = 1e-8
 
@@ -77,7 +78,7 @@ def _assignment(network: Network, solution: Table) -> tuple[list[str], list[str]
         ([name for name in rows if name not in given], "have no sector"),
     ):
         if wrong:
-            faults.append(f"Some points {what}: {some(wrong)}.")
+            faults.append(f"Some points {what}: {some_of(wrong)}.")
     if faults:
         return [], faults
     sector = [given[name] for name in network.ids]

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from skyopt.arrays import FloatArray
-from skyopt_atm.sectors.network import Network, some
+from skyopt_atm.sectors.network import Network
+from skyopt_atm.wording import some_of
 
 _UNIT_NM = 100
 _DECIMALS = 3
@@ -20,7 +21,7 @@ def with_workloads(network: Network, conflict_weight: float) -> Network:
     derived = _flown_nm(network) / _UNIT_NM + conflict_weight * _crossing_pairs(network)
     names = [network.ids[point] for point in np.flatnonzero(missing)]
     note = (
-        f"Some points have a workload and others do not. It was derived for {some(names)}, "
+        f"Some points have a workload and others do not. It was derived for {some_of(names)}, "
         f"counting 1 for {_UNIT_NM} NM of one flight; give it for all if your unit differs."
     )
     return replace(

@@ -14,7 +14,7 @@ from skyopt.errors import InputError
 from skyopt.files import read_json
 from skyopt.limits import Limit
 from skyopt_atm.slots.properties import Features
-from skyopt_atm.slots.wording import counted, some_of
+from skyopt_atm.wording import counted, some_of
 
 CORNERS = Limit("SKYOPT_MAX_CORNERS", 2_000_000, "corners of polygons")
 

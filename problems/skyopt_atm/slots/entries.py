@@ -11,8 +11,9 @@ import pandas as pd
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt.files import Table
-from skyopt_atm.slots.wording import some_of, span
+from skyopt_atm.slots.wording import span
 from skyopt_atm.traffic.options import TrafficOptions, parse_moment
+from skyopt_atm.wording import some_of
 
 FLIGHT = ("flight_id", "ECTRL ID", "flight")
 SECTOR = ("sector", "AUA ID", "FIR ID", "sector_id", "airspace")

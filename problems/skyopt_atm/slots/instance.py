@@ -25,8 +25,9 @@ from skyopt_atm.slots.entries import (
 )
 from skyopt_atm.slots.options import SlotsOptions
 from skyopt_atm.slots.periods import Periods, periods_by_ratio, read_periods
-from skyopt_atm.slots.wording import some_of, span
+from skyopt_atm.slots.wording import span
 from skyopt_atm.traffic.reading import read_source, read_traffic
+from skyopt_atm.wording import some_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from skyopt_atm.slots.options import MOST_OVERLOAD, SlotsOptions
 from skyopt_atm.slots.overload import CLOSED_ADVICE, counting_bound, least_overload
 from skyopt_atm.slots.shortage import explain, is_impossible, least_max_delay
 from skyopt_atm.slots.timetable import Timetable, timetable
-from skyopt_atm.slots.wording import counted, some_of
+from skyopt_atm.wording import counted, some_of
 
 
 def solve(method: str, run: Run[SlotsOptions, Instance]) -> Plan:

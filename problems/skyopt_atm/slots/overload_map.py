@@ -5,7 +5,8 @@ import plotly.graph_objects as go
 import shapely
 
 from skyopt.arrays import FloatArray
-from skyopt.report import PALETTE, Section, literal
+from skyopt.report import Section, literal
+from skyopt_atm.plots import BLUE, GREY, LEGEND_ABOVE, RED, ring_line
 from skyopt_atm.slots.airspace import Airspace
 from skyopt_atm.slots.instance import Instance
 from skyopt_atm.traffic.maps import Map
@@ -52,11 +53,9 @@ def _draw(figure: go.Figure, view: Map, airspace: Airspace, percent: FloatArray)
     fineness = max(east - west, north - south) / 1000
     outlines = shapely.segmentize(shapely.simplify(airspace.polygon, fineness), 50 * fineness)
     for sector in np.argsort(np.nan_to_num(percent, nan=-1), kind="stable"):
-        rings = shapely.get_rings(shapely.orient_polygons(outlines[airspace.sector == sector]))
-        if not len(rings):
+        lon, lat = ring_line(outlines[airspace.sector == sector]).T
+        if not len(lon):
             continue
-        breaks = ([shapely.get_coordinates(ring), [[np.nan, np.nan]]] for ring in rings)
-        lon, lat = np.concatenate([part for pair in breaks for part in pair]).T
         x, y = view.project(lat, lon)
         load = f"{percent[sector]:.0f}%" if np.isfinite(percent[sector]) else "no capacity"
         figure.add_scatter(
@@ -83,8 +82,8 @@ def _bars(names: np.ndarray, before: FloatArray, after: FloatArray) -> go.Figure
     shown = limited[np.argsort(-before[limited], kind="stable")][:_MOST_BARS]
     figure = go.Figure()
     for name, percent, colour in (
-        ("planned", before, "#9ca3af"),
-        ("with delays", after, PALETTE[0]),
+        ("planned", before, GREY),
+        ("with delays", after, BLUE),
     ):
         is_closed = np.isinf(percent[shown])
         figure.add_bar(
@@ -95,11 +94,11 @@ def _bars(names: np.ndarray, before: FloatArray, after: FloatArray) -> go.Figure
             name=name,
             marker_color=colour,
         )
-    return figure.add_hline(100, line={"color": PALETTE[1], "dash": "dash"}).update_layout(
+    return figure.add_hline(100, line={"color": RED, "dash": "dash"}).update_layout(
         title=f"The {len(shown)} most loaded of {len(limited):,}"
         if len(limited) > len(shown)
         else "",
         xaxis_type="category",
         yaxis_title="% of capacity",
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"},
+        legend=LEGEND_ABOVE,
     )

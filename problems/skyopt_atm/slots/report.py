@@ -7,16 +7,15 @@ import plotly.graph_objects as go
 
 from skyopt import Answer
 from skyopt.arrays import FloatArray, IntArray
-from skyopt.report import PALETTE, Section, literal
+from skyopt.report import Section, literal
+from skyopt_atm.plots import BLUE, GREY, LEGEND_ABOVE, RED
 from skyopt_atm.slots.overload_map import overload_maps
 from skyopt_atm.slots.tables import dates, period_table
 from skyopt_atm.slots.verify import Evidence, Loads
 
-_BLUE, _RED, _GREY = PALETTE[0], PALETTE[1], "#9ca3af"
 _MOST_SECTORS = 6
 _MOST_BARS = 60
 _INSIDE_MIN = 10
-_LEGEND = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"}
 
 
 def sections(answer: Answer) -> Iterator[Section]:
@@ -45,7 +44,7 @@ def sections(answer: Answer) -> Iterator[Section]:
 def _peak_percent(answer: Answer, loads: Loads) -> FloatArray:
     """Each sector's fullest window as a percentage of its declared capacity; NaN without one."""
     periods = answer.instance.periods
-    holds = np.floor(np.round(periods.capacity * answer.options.window / 60, 6))[loads.period]
+    holds = answer.verdict.evidence.declared[loads.period]
     percent = np.full(len(answer.instance.entries.sector_names), np.nan)
     percent[periods.sector] = 0
     share = np.divide(loads.entries, holds, where=holds > 0, out=np.full(len(holds), np.inf))
@@ -98,7 +97,7 @@ def _figure(title: str, unit: str) -> go.Figure:
         margin={"t": 64},
         xaxis={"title": "UTC", "type": "date"},
         yaxis={"title": unit, "rangemode": "tozero"},
-        legend=_LEGEND,
+        legend=LEGEND_ABOVE,
     )
 
 
@@ -126,7 +125,7 @@ def _add_line(figure: go.Figure, name: str, moments: FloatArray, count: IntArray
         y=count,
         name=name,
         mode="lines",
-        line={"shape": "hv", "color": _GREY if is_planned else _BLUE, "width": 1.3},
+        line={"shape": "hv", "color": GREY if is_planned else BLUE, "width": 1.3},
     )
 
 
@@ -137,7 +136,7 @@ def _add_capacity(
     ours = (periods.sector == sector) & (periods.start_s < until_s) & (periods.end_s > since_s)
     ends = np.clip([periods.start_s[ours], periods.end_s[ours]], since_s, until_s)
     percent = answer.metrics["overload_percent"]
-    levels = {"capacity": np.floor(np.round(periods.capacity * answer.options.window / 60, 6))}
+    levels = {"capacity": answer.verdict.evidence.declared}
     if percent:
         levels[f"+{percent:g}%"] = answer.verdict.evidence.places
     for (name, level), dash in zip(levels.items(), ("dash", "dot"), strict=False):
@@ -146,7 +145,7 @@ def _add_capacity(
             y=(level[ours, None] * [1, 1, np.nan]).ravel(),
             name=name,
             mode="lines",
-            line={"color": _RED, "dash": dash, "width": 1.5},
+            line={"color": RED, "dash": dash, "width": 1.5},
         )
 
 
@@ -154,7 +153,7 @@ def _distribution(found: Evidence, step: int) -> go.Figure:
     delays = found.delay_min[found.delay_min > 0]
     width = step * (int(delays.max(initial=0)) // (step * _MOST_BARS) + 1)
     minutes, flights = np.unique(np.ceil(delays / width) * width, return_counts=True)
-    bars = go.Bar(x=minutes, y=flights, width=0.85 * width, marker_color=_BLUE)
+    bars = go.Bar(x=minutes, y=flights, width=0.85 * width, marker_color=BLUE)
     return go.Figure(bars).update_layout(
         title="Delayed flights by their delay",
         xaxis={"title": "minutes", "range": [0, minutes.max(initial=0) + width]},
@@ -171,7 +170,7 @@ def _by_hour(answer: Answer) -> go.Figure:
         x=1000 * (hours + 1800),
         y=minutes,
         width=0.85 * 3_600_000,
-        marker_color=_BLUE,
+        marker_color=BLUE,
         text=[literal(f"{time:%Y-%m-%d %H:%M}") for time in dates(hours)],
         textposition="none",
         hoverinfo="text+y",

@@ -8,7 +8,8 @@ import numpy as np
 
 from skyopt.arrays import IntArray
 from skyopt_atm.slots.timetable import NEVER, Timetable, key
-from skyopt_atm.slots.wording import counted, some_of, span
+from skyopt_atm.slots.wording import span
+from skyopt_atm.wording import counted, some_of
 
 _MOST_NAMED = 5
 _MOST_WINDOWS = 300

@@ -8,7 +8,7 @@ from skyopt.arrays import FloatArray
 from skyopt.files import csv_text
 from skyopt_atm.slots.entries import Entries
 from skyopt_atm.slots.instance import Instance
-from skyopt_atm.slots.verify import Evidence, Loads
+from skyopt_atm.slots.verify import Evidence
 
 
 def files(answer: Answer) -> dict[str, str]:
@@ -36,12 +36,6 @@ def entries_table(entries: Entries) -> pd.DataFrame:
 def period_table(instance: Instance, found: Evidence) -> pd.DataFrame:
     """Each sector-period with its fullest window before and after. It reads back as capacities."""
     periods = instance.periods
-
-    def peak(loads: Loads) -> np.ndarray:
-        most = np.zeros(len(periods), dtype=np.int64)
-        np.maximum.at(most, loads.period, loads.entries)
-        return most
-
     is_whole = (periods.capacity % 1 == 0).all()
     return pd.DataFrame(
         {
@@ -50,8 +44,8 @@ def period_table(instance: Instance, found: Evidence) -> pd.DataFrame:
             "end": dates(periods.end_s),
             "capacity": periods.capacity.astype(np.int64) if is_whole else periods.capacity,
             "window_holds": found.places,
-            "peak_before": peak(found.before),
-            "peak_after": peak(found.after),
+            "peak_before": found.before.peaks(len(periods)),
+            "peak_after": found.after.peaks(len(periods)),
         }
     )
 

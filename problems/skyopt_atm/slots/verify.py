@@ -13,8 +13,11 @@ from skyopt.files import Table
 from skyopt.plugin import Verdict
 from skyopt_atm.slots.instance import Instance
 from skyopt_atm.slots.options import SlotsOptions
-from skyopt_atm.slots.wording import counted, span
+from skyopt_atm.slots.wording import span
+from skyopt_atm.solutions import match_rows
+from skyopt_atm.wording import counted, plain
 
+_DELAY = ("delay_min", "delay")
 _LONGEST_MIN = 10**9
 
 
@@ -27,14 +30,24 @@ class Loads:
     end_s: FloatArray
     entries: IntArray
 
+    def peaks(self, periods: int) -> IntArray:
+        """The entries in the fullest window of each period."""
+        most = np.zeros(periods, dtype=np.int64)
+        np.maximum.at(most, self.period, self.entries)
+        return most
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The delay of each flight, the loads without and with it, and each period's places."""
+    """The delay of each flight, and the loads without and with it.
+
+    A window of each period holds `declared` entries, or `places` with the overload.
+    """
 
     delay_min: FloatArray
     before: Loads
     after: Loads
+    declared: IntArray
     places: IntArray
 
 
@@ -49,7 +62,7 @@ def verify(instance: Instance, options: SlotsOptions, solution: Table) -> Verdic
             warnings.append(f"This plan needs an overload of {percent}%.")
     places = _places(instance, options, percent)
     violations += _overloads(instance, after, places)
-    total, largest = _plain(delay_min.sum()), _plain(delay_min.max())
+    total, largest = plain(delay_min.sum()), plain(delay_min.max())
     return Verdict(
         violations=violations,
         objective=(total, largest) if options.objective == "total" else (largest, total),
@@ -64,15 +77,11 @@ def verify(instance: Instance, options: SlotsOptions, solution: Table) -> Verdic
             "entries": len(instance.entries),
             "overloaded_before": int((before.entries > places[before.period]).sum()),
             "overloaded_after": int((after.entries > places[after.period]).sum()),
-            "overload_percent": _plain(percent),
+            "overload_percent": plain(percent),
         },
         warnings=warnings,
-        evidence=Evidence(delay_min, before, after, places),
+        evidence=Evidence(delay_min, before, after, _places(instance, options, 0), places),
     )
-
-
-def _plain(number: float) -> float:
-    return int(number) if float(number).is_integer() else float(number)
 
 
 def _delays(
@@ -80,16 +89,12 @@ def _delays(
 ) -> tuple[FloatArray, list[str]]:
     """The delay of each flight, 0 where the plan has none, and the rules that these break."""
     known = instance.entries.flight_ids
-    ids, given = solution.text("flight_id"), solution.numbers("delay_min", "delay")
-    solution.refuse(np.abs(given) > _LONGEST_MIN, "is too large. Correct it.", "delay_min", "delay")
-    flight = pd.Index(known).get_indexer(pd.Index(ids))
-    rows = np.bincount(flight[flight >= 0], minlength=len(known))
-    delay = np.zeros(len(known))
-    delay[flight[flight >= 0]] = given[flight >= 0]
-    strangers = ids[(flight < 0) & ~pd.Series(ids).isin(instance.outside).to_numpy()]
-    violations = [f"Flight {each} is not in the input." for each in strangers]
-    violations += [f"Flight {each} has no row in the plan." for each in known[rows == 0]]
-    violations += [f"Flight {each} has several rows in the plan." for each in known[rows > 1]]
+    # A plan may list the flights that enter no sector too.
+    solution = solution.take(~pd.Index(solution.text("flight_id")).isin(instance.outside))
+    ids, given = solution.text("flight_id"), solution.numbers(*_DELAY)
+    solution.refuse(np.abs(given) > _LONGEST_MIN, "is too large. Correct it.", *_DELAY)
+    row, violations = match_rows(known, ids, solution, "Flight {}".format)
+    delay = np.append(given, 0.0)[row]
     for broken, reason in (
         (delay < 0, "which is negative"),
         (delay % options.step != 0, f"not a multiple of the step of {options.step} min"),
@@ -98,7 +103,7 @@ def _delays(
     ):
         worst_first = np.flatnonzero(broken)[np.argsort(-delay[broken], kind="stable")]
         violations += [
-            f"Flight {known[each]} is delayed by {_plain(delay[each]):,} min, {reason}."
+            f"Flight {known[each]} is delayed by {plain(delay[each]):,} min, {reason}."
             for each in worst_first
         ]
     return delay, violations
@@ -138,8 +143,7 @@ def _places(instance: Instance, options: SlotsOptions, percent: float) -> IntArr
 
 def _needed_overload(instance: Instance, options: SlotsOptions, loads: Loads) -> int:
     """The least whole percentage at which every sector that is not closed holds its entries."""
-    peak = np.zeros(len(instance.periods), dtype=np.int64)
-    np.maximum.at(peak, loads.period, loads.entries)
+    peak = loads.peaks(len(instance.periods))
     pairs = zip(peak.tolist(), instance.periods.capacity.tolist(), strict=True)
     needs = [math.ceil(100 * most / _share(rate, options)) - 100 for most, rate in pairs if rate]
     return max([0, *needs])

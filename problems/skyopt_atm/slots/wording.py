@@ -1,23 +1,11 @@
 """Plans, times and counts in the analyst's words."""
 
 import datetime
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from skyopt_atm.slots.options import SlotsOptions
-
-_MOST_NAMES = 5
-
-
-def counted(number: int, one: str, several: str = "") -> str:
-    """A number with its noun."""
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
-def some_of(names: Collection[str]) -> str:
-    """The first few names, and how many more there are."""
-    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(list(names)[:_MOST_NAMES]) + more
+from skyopt_atm.wording import counted
 
 
 def span(since_s: float, until_s: float) -> str:

@@ -56,9 +56,9 @@ def test_a_conflict_past_the_horizon_does_not_count():
         (head_on(), plan(), {"headings": 0}, "more than the options allow"),
         (head_on(), plan(duration_s=5), {}, "takes 13.3 s, but ends after 5 s"),
         (head_on(), plan("none"), {}, "no manoeuvre, but an amount"),
-        (head_on(), plan()[:1], {}, "B has no row"),
-        (head_on(), plan().iloc[[0, 1, 1]], {}, "B has a second row"),
-        (head_on(), plan(aircraft=["A", "Z"]), {}, "Z is not in the situation"),
+        (head_on(), plan()[:1], {}, "B is missing"),
+        (head_on(), plan().iloc[[0, 1, 1]], {}, "B is given twice"),
+        (head_on(), plan(aircraft=["A", "Z"]), {}, "Z is not in the input"),
     ],
 )
 def test_a_broken_rule_is_named(frame, solution, options, words):

@@ -30,7 +30,7 @@ def test_a_valid_plan_passes_in_any_order(day):
     [
         ([], "B is missing"),
         ([("B", 370), ("C", 370)], "C is not in the traffic"),
-        ([("B", 370), ("B", 370)], "B is listed more than once"),
+        ([("B", 370), ("B", 370)], "B is given twice"),
         ([("B", None)], "B has no assigned level"),
         ([("B", 355)], "B is at FL355, which is not a whole number"),
         ([("B", 390)], "further than --max-shift 3 from the requested FL350"),

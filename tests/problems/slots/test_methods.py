@@ -132,7 +132,7 @@ def test_auto_needs_no_overload_where_only_first_served_would(day):
     ("plan", "words"),
     [
         ({"F0": 0, "F1": 55}, "A is overloaded from 12:00 to 13:00 UTC on 2024-06-28: 2 entries"),
-        ({"F1": 60}, "F0 has no row"),
+        ({"F1": 60}, "F0 is missing"),
         ({"F0": 0, "F1": 60, "G": 0}, "G is not in the input"),
         ({"F0": 0, "F1": 62}, "not a multiple of the step"),
         ({"F0": 0, "F1": -60}, "negative"),
