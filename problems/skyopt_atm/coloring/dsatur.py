@@ -1,12 +1,19 @@
 """Brélaz's DSATUR: the paper's baseline, and the greedy colouring that bounds the model."""
 
 import heapq
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from skyopt import Status
 from skyopt.arrays import BoolArray, IntArray
+from skyopt.plugin import Plan
 from skyopt_atm.coloring.graph import Graph
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHODS = {"dsatur": "Brélaz's greedy colouring, the paper's baseline."}
 UNCOLOURED = -1
 
 
@@ -36,6 +43,12 @@ def dsatur(graph: Graph, allowed: BoolArray | None = None) -> IntArray:
                 lost[other] += 1
                 heapq.heappush(waiting, (-lost[other], -len(neighbours[other]), other))
     return colors
+
+
+def greedy_plan(solution: "pd.DataFrame", count: int, clique: int) -> Plan:
+    """A plan of `count` colours that no backend made. Meeting a clique still proves it."""
+    status = Status.OPTIMAL if count == clique else Status.FEASIBLE
+    return Plan(solution=solution, status=status, objective=(count,), bound=(clique,))
 
 
 def _bits(marks: BoolArray) -> int:

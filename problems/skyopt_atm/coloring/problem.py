@@ -6,29 +6,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from skyopt import Status
 from skyopt.files import TableOptions
-from skyopt.plugin import Example, Formulation, Plan, Problem, Verdict
+from skyopt.plugin import Example, Formulation, Generator, Options, Plan, Problem, Verdict
 from skyopt_atm.coloring.cliques import largest_size
-from skyopt_atm.coloring.dsatur import dsatur
-from skyopt_atm.coloring.generators import GENERATORS
+from skyopt_atm.coloring.dsatur import METHODS, dsatur, greedy_plan
 from skyopt_atm.coloring.model import coloring_model
+from skyopt_atm.coloring.options import MycielskiOptions, QueenOptions, RandomOptions
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from skyopt import Answer, Run
     from skyopt.files import Table
     from skyopt.report import Section
     from skyopt_atm.coloring.instance import Instance
 
-METHODS = {"dsatur": "Brélaz's greedy colouring, the paper's baseline."}
 
+def _write(options: Options, seed: int, path: Path) -> None:
+    from skyopt_atm.coloring.samples import write_generated
 
-def greedy_plan(solution: pd.DataFrame, count: int, clique: int) -> Plan:
-    """A plan of `count` colours that no backend made. Meeting a clique still proves it."""
-    status = Status.OPTIMAL if count == clique else Status.FEASIBLE
-    return Plan(solution=solution, status=status, objective=(count,), bound=(clique,))
+    write_generated(options, seed, path)
 
 
 class Coloring(Problem[TableOptions, "Instance"]):
@@ -40,7 +35,13 @@ class Coloring(Problem[TableOptions, "Instance"]):
     Options = TableOptions
     objectives = ("colours",)
     methods: ClassVar[Mapping[str, str]] = METHODS
-    generators = GENERATORS
+    generators = (
+        Generator("queen", "A queen graph, in the DIMACS format.", QueenOptions, _write),
+        Generator(
+            "mycielski", "A Mycielski graph, in the DIMACS format.", MycielskiOptions, _write
+        ),
+        Generator("random-graph", "A random graph, in the DIMACS format.", RandomOptions, _write),
+    )
 
     def read(self, inputs: Sequence[Any], options: TableOptions) -> Instance:
         from skyopt_atm.coloring.instance import read_instance

@@ -6,9 +6,10 @@ import numpy as np
 
 from skyopt.errors import InputError
 from skyopt.files import write_atomic
-from skyopt.plugin import Example
+from skyopt.plugin import Example, Options
 from skyopt_atm.coloring.dimacs import text_of
 from skyopt_atm.coloring.graph import EDGES, VERTICES, Graph
+from skyopt_atm.coloring.options import MycielskiOptions, QueenOptions, RandomOptions
 
 
 def queen(side: int) -> Graph:
@@ -45,6 +46,18 @@ def random_graph(vertices: int, density: float, seed: int) -> Graph:
     before = np.arange(vertices) * (np.arange(vertices) - 1) // 2
     later = np.searchsorted(before, chosen, side="right") - 1
     return Graph.of(vertices, chosen - before[later], later)
+
+
+def write_generated(options: Options, seed: int, path: Path) -> None:
+    """Write the graph of one of the three generators."""
+    match options:
+        case QueenOptions(side=side):
+            write_graph(path, queen(side), f"Queen graph of side {side}")
+        case MycielskiOptions(colors=colors):
+            write_graph(path, mycielski(colors), f"Mycielski graph of {colors} colours")
+        case RandomOptions(vertices=vertices, density=density):
+            comment = f"Random graph of density {density:g}, seed {seed}"
+            write_graph(path, random_graph(vertices, density, seed), comment)
 
 
 def write_graph(path: Path, graph: Graph, comment: str) -> Path:

@@ -1,11 +1,11 @@
 """Resolve conflicts between aircraft at least fuel, after Lehouillier et al. (2017)."""
 
-from skyopt.plugin import hookimpl
-from skyopt_atm.conflicts.problem import Conflicts
+from typing import Any
 
-__all__ = ["Conflicts"]
+from skyopt.plugin import Problem, hookimpl
+from skyopt_atm.conflicts.problem import Conflicts
 
 
 @hookimpl
-def skyopt_problems() -> list[Conflicts]:
+def skyopt_problems() -> list[Problem[Any, Any]]:
     return [Conflicts()]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from skyopt.arrays import Array, FloatArray, IntArray
 from skyopt_atm.conflicts.flying import Flown
-from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE
+from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE, Situation
 
 _WINDOW = 30
 _PAIRS_AT_ONCE = 2_000
@@ -40,6 +40,17 @@ def closest_approaches(flown: Flown) -> pd.DataFrame:
         found.append(_within(flown, a[row], b[row], windows[window]))
     table = pd.concat(found).sort_values(["distance_nm", "time_s"], kind="stable")
     return table.drop_duplicates(["first", "second"], ignore_index=True)
+
+
+def conflicts_among(situation: Situation, approaches: pd.DataFrame) -> pd.DataFrame:
+    """The approaches that lose separation."""
+    return approaches[approaches["distance_nm"] < situation.separation_nm - TOLERANCE]
+
+
+def named(situation: Situation, approaches: pd.DataFrame) -> pd.DataFrame:
+    """The approaches with the aircraft's names for their numbers."""
+    names = {side: situation.names[approaches[side].to_numpy()] for side in ("first", "second")}
+    return approaches.assign(**names)
 
 
 def _overlap(low: Array, high: Array, other_low: Array, other_high: Array) -> Array:

@@ -9,9 +9,10 @@ import plotly.graph_objects as go
 
 from skyopt.arrays import Array, BoolArray, FloatArray
 from skyopt.report import PALETTE, literal
+from skyopt_atm.conflicts.approaches import conflicts_among
 from skyopt_atm.conflicts.flying import Flown
 from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE, Situation
-from skyopt_atm.conflicts.verify import Evidence, conflicts_among
+from skyopt_atm.conflicts.verify import Evidence
 from skyopt_atm.plots import GREY
 from skyopt_atm.traffic import geometry
 from skyopt_atm.traffic.maps import Map

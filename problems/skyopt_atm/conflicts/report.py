@@ -7,9 +7,10 @@ import plotly.graph_objects as go
 
 from skyopt import Answer
 from skyopt.report import PALETTE, Section, literal
+from skyopt_atm.conflicts.approaches import conflicts_among, named
 from skyopt_atm.conflicts.instance import Situation
 from skyopt_atm.conflicts.radar import radar
-from skyopt_atm.conflicts.verify import Evidence, conflicts_among, named
+from skyopt_atm.conflicts.verify import Evidence
 
 _NEAR_SEPARATIONS = 3
 _MOST_DOTS = 3000

@@ -6,21 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skyopt.arrays import BoolArray, FloatArray
+from skyopt.arrays import FloatArray
 from skyopt.files import Table
 from skyopt.plugin import Verdict
-from skyopt_atm.conflicts.approaches import closest_approaches
+from skyopt_atm.conflicts.approaches import closest_approaches, conflicts_among, named
 from skyopt_atm.conflicts.costs import prices_of
 from skyopt_atm.conflicts.flying import Flown, fly
 from skyopt_atm.conflicts.instance import LEVEL_FT, TOLERANCE, Situation
-from skyopt_atm.conflicts.maneuvers import NONE, Kind, Maneuver, motions_of, within_reach
+from skyopt_atm.conflicts.maneuvers import NONE, motions_of
 from skyopt_atm.conflicts.options import ConflictOptions
+from skyopt_atm.conflicts.orders import Orders, forbidden, read_orders
 from skyopt_atm.conflicts.wording import span
-from skyopt_atm.solutions import match_rows
 from skyopt_atm.wording import counted, some_of
-
-_KINDS = {kind.name.lower(): kind for kind in Kind if kind != Kind.EXCLUDED}
-_MANEUVER = ("maneuver", "manoeuvre")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,24 +30,14 @@ class Evidence:
     approaches_after: pd.DataFrame
 
 
-@dataclass(frozen=True, eq=False)
-class _Orders:
-    """The solution in the situation's order. An aircraft without a row flies on."""
-
-    maneuvers: list[Maneuver]
-    duration_s: FloatArray
-    stated_kg: FloatArray
-    excluded: BoolArray
-
-
 def verify(situation: Situation, options: ConflictOptions, solution: Table) -> Verdict:
     """Fly the plan with its real durations and its returns, and measure every pair.
 
     A conflict breaks the rules unless the plan owns up to it by excluding one of the two aircraft.
     """
-    orders, violations = _read(situation, solution)
+    orders, violations = read_orders(situation, solution)
     motions = motions_of(situation, options, [[maneuver] for maneuver in orders.maneuvers])
-    violations += _forbidden(situation, options, orders, motions.out_s[:, 0])
+    violations += forbidden(situation, options, orders, motions.out_s[:, 0])
     everyone = np.arange(len(situation))
     cost_kg = prices_of(situation, options, motions).cost_kg(
         everyone, np.zeros_like(everyone), orders.duration_s
@@ -93,71 +80,6 @@ def verify(situation: Situation, options: ConflictOptions, solution: Table) -> V
     )
 
 
-def conflicts_among(situation: Situation, approaches: pd.DataFrame) -> pd.DataFrame:
-    """The approaches that lose separation."""
-    return approaches[approaches["distance_nm"] < situation.separation_nm - TOLERANCE]
-
-
-def named(situation: Situation, approaches: pd.DataFrame) -> pd.DataFrame:
-    """The approaches with the aircraft's names for their numbers."""
-    names = {side: situation.names[approaches[side].to_numpy()] for side in ("first", "second")}
-    return approaches.assign(**names)
-
-
-def _read(situation: Situation, solution: Table) -> tuple[_Orders, list[str]]:
-    names = solution.text("aircraft")
-    words = [word.lower() for word in solution.text(*_MANEUVER)]
-    unknown = [word not in _KINDS for word in words]
-    solution.refuse(unknown, f"is no manoeuvre. Write one of: {', '.join(_KINDS)}.", *_MANEUVER)
-    amount, duration = (solution.numbers(name, default=0) for name in ("amount", "duration_s"))
-    if any(word != "none" for word in words):
-        solution.require("amount")
-        solution.require("duration_s")
-    solution.refuse(duration < 0, "is negative. Write 0 or more.", "duration_s")
-    solution.refuse(duration > 1e6, "is too long. Write it in seconds.", "duration_s")
-    solution.refuse(np.abs(amount) >= 100, "is too large for a manoeuvre. Correct it.", "amount")
-    stated = solution.numbers("cost_kg", default=np.nan)
-    excluded = solution.booleans("excluded", default=False)
-
-    count = len(situation)
-    orders = _Orders([NONE] * count, np.zeros(count), np.full(count, np.nan), np.zeros(count, bool))
-    rows, faults = match_rows(situation.names, names, solution, "Aircraft {}".format)
-    for i in np.flatnonzero(rows >= 0).tolist():
-        name, row = situation.names[i], rows[i]
-        if words[row] != "none" and amount[row]:
-            orders.maneuvers[i] = Maneuver(_KINDS[words[row]], float(amount[row]))
-        elif amount[row]:
-            faults.append(f"{name} has no manoeuvre, but an amount of {amount[row]:g}.")
-        orders.duration_s[i], orders.stated_kg[i] = duration[row], stated[row]
-        orders.excluded[i] = excluded[row]
-    return orders, faults
-
-
-def _forbidden(
-    situation: Situation, options: ConflictOptions, orders: _Orders, out_s: FloatArray
-) -> Iterator[str]:
-    largest = {
-        Kind.HEADING: options.widest_heading,
-        Kind.SPEED: options.widest_speed,
-        Kind.LEVEL: options.level_changes,
-    }
-    for i, maneuver in enumerate(orders.maneuvers):
-        if maneuver == NONE:
-            continue
-        name, (kind, amount) = situation.names[i], maneuver
-        change = f"{name}'s {kind.name.lower()} change of {amount:g}"
-        if situation.fixed[i] or orders.excluded[i]:
-            yield f"{name} manoeuvres, but is {'fixed' if situation.fixed[i] else 'excluded'}."
-        if abs(amount) > largest[kind]:
-            yield f"{change} is more than the options allow ({largest[kind]:g})."
-        if kind == Kind.LEVEL and amount % 1:
-            yield f"{change} is not a whole number of levels."
-        if not within_reach(situation, i, maneuver):
-            yield f"{change} takes it {'above its ceiling' if amount > 0 else 'too low'}."
-        if orders.duration_s[i] < out_s[i] - TOLERANCE:
-            yield f"{change} takes {out_s[i]:.1f} s, but ends after {orders.duration_s[i]:g} s."
-
-
 def _too_close(situation: Situation, flown: Flown) -> list[list[str]]:
     """The pairs that have no separation at time 0."""
     height, point = flown.altitude_ft[:, 0], flown.point[:, 0]
@@ -168,7 +90,7 @@ def _too_close(situation: Situation, flown: Flown) -> list[list[str]]:
 
 def _warnings(
     situation: Situation,
-    orders: _Orders,
+    orders: Orders,
     cost_kg: FloatArray,
     left: pd.DataFrame,
     at_start: list[list[str]],

@@ -8,8 +8,7 @@ import numpy as np
 from skyopt import Result, Run, Status
 from skyopt.plugin import Plan
 from skyopt_atm.coloring.cliques import largest_size
-from skyopt_atm.coloring.dsatur import UNCOLOURED, dsatur
-from skyopt_atm.coloring.problem import greedy_plan
+from skyopt_atm.coloring.dsatur import UNCOLOURED, dsatur, greedy_plan
 from skyopt_atm.flows.crowding import explain_crowding
 from skyopt_atm.flows.instance import Instance
 from skyopt_atm.flows.model import allowed_levels, different_flows, formulate

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from skyopt.plugin import Example, Formulation, Plan, Problem, Verdict
-from skyopt_atm.coloring.problem import METHODS
-from skyopt_atm.flows.options import HIGHEST_FL, LOWEST_FL, FlowsOptions
+from skyopt_atm.coloring.dsatur import METHODS
+from skyopt_atm.flows.options import FlowsOptions
+from skyopt_atm.flows.wording import sentences
 
 if TYPE_CHECKING:
     from skyopt import Answer, Run
@@ -50,20 +51,7 @@ class Flows(Problem[FlowsOptions, "Instance"]):
         return verify(instance, solution)
 
     def describe(self, answer: Answer) -> Iterable[str]:
-        metrics = answer.metrics
-        yield (
-            "{flows:,} flows of {flights:,} flights have {crossings:,} crossings. "
-            "At least {clique} of them all cross each other."
-        ).format(**metrics)
-        yield (
-            "They take {levels} levels, from FL{lowest_fl} to FL{highest_fl}, which {verb} "
-            f"between FL{LOWEST_FL} and FL{HIGHEST_FL}."
-        ).format(**metrics, verb="fits" if metrics["fits"] else "does not fit")
-        for row in metrics.get("sweep", ()):
-            counts = (f"{key} {row[key] or '-':>3}" for key in ("levels", "bound", "dsatur"))
-            yield f"  min-flights {row['min_flights']:>2}: {row['flows']:>6,} flows, " + ", ".join(
-                counts
-            )
+        return sentences(answer.metrics)
 
     def report(self, answer: Answer) -> Iterable[Section]:
         from skyopt_atm.flows.report import sections

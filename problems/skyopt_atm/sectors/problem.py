@@ -1,4 +1,4 @@
-"""What the `sectors` problem declares. Everything heavy is imported on use."""
+"""The `sectors` problem as the framework sees it. Every command imports it, so it stays light."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from skyopt import Status
 from skyopt.plugin import Example, Formulation, Generator, Plan, Problem, Verdict
 from skyopt_atm.sectors.options import NetworkOptions, SectorOptions
+from skyopt_atm.sectors.wording import sentences
 
 if TYPE_CHECKING:
     from skyopt import Answer, Run
@@ -19,10 +20,9 @@ if TYPE_CHECKING:
 
 
 def _write_network(options: NetworkOptions, seed: int, path: Path) -> None:
-    from skyopt.files import write_atomic
-    from skyopt_atm.sectors.generator import random_network
+    from skyopt_atm.sectors.samples import write_network
 
-    write_atomic(path, random_network(options.points, seed).to_json())
+    write_network(options.points, seed, path)
 
 
 class Sectors(Problem[SectorOptions, "Instance"]):
@@ -30,14 +30,19 @@ class Sectors(Problem[SectorOptions, "Instance"]):
 
     name = "sectors"
     contract = 1
-    summary = "Cut an airspace into balanced sectors with the fewest handovers"
+    summary = "Cut an airspace into balanced sectors with the fewest handovers."
     Options = SectorOptions
     objectives = ("flights on cut edges",)
     methods: ClassVar[Mapping[str, str]] = {
-        "two-phase": "Recursive bisection with Kernighan–Lin, then re-optimisation of neighbours"
+        "two-phase": "Recursive bisection with Kernighan–Lin, then re-optimisation of neighbours."
     }
     generators = (
-        Generator("network", "Routes between random airports", NetworkOptions, _write_network),
+        Generator(
+            "network",
+            "Routes between random airports, for sectors.",
+            NetworkOptions,
+            _write_network,
+        ),
     )
 
     def read(self, inputs: Sequence[Any], options: SectorOptions) -> Instance:
@@ -47,7 +52,7 @@ class Sectors(Problem[SectorOptions, "Instance"]):
 
     def formulate(self, instance: Instance, options: SectorOptions) -> Formulation:
         from skyopt_atm.sectors.model import declare, workload_band
-        from skyopt_atm.sectors.plans import solution_table
+        from skyopt_atm.sectors.output import solution_table
 
         band = workload_band(instance.graph, options)
         model, x = declare(instance.graph, band[None].repeat(options.sectors, axis=0), options)
@@ -74,9 +79,7 @@ class Sectors(Problem[SectorOptions, "Instance"]):
         return verify(instance, options, solution)
 
     def describe(self, answer: Answer) -> Iterable[str]:
-        from skyopt_atm.sectors.report import describe
-
-        return describe(answer)
+        return sentences(answer.metrics, answer.options)
 
     def report(self, answer: Answer) -> Iterable[Section]:
         from skyopt_atm.sectors.report import sections
@@ -84,17 +87,16 @@ class Sectors(Problem[SectorOptions, "Instance"]):
         return sections(answer)
 
     def files(self, answer: Answer) -> Mapping[str, str | bytes]:
-        from skyopt_atm.sectors.plans import output_files
+        from skyopt_atm.sectors.output import output_files
 
         return output_files(answer)
 
     def example(self, seed: int, folder: Path) -> Example:
-        points, sectors = ((10, 2), (7, 3))[seed % 2]
-        path = folder / f"network-{seed}.json"
-        _write_network(NetworkOptions(points=points), seed, path)
-        return Example([path], {"sectors": sectors, "balance": 0.6, "min_crossing": 8})
+        from skyopt_atm.sectors.samples import example
+
+        return example(seed, folder)
 
     def demo(self, folder: Path) -> Example:
-        path = folder / "network.json"
-        _write_network(NetworkOptions(points=150), 1, path)
-        return Example([path], {"sectors": 8})
+        from skyopt_atm.sectors.samples import demo
+
+        return demo(folder)

@@ -1,4 +1,4 @@
-"""The summary of a sectorization, its map, and its workloads."""
+"""A sectorization in pictures: its map and its workloads."""
 
 from collections.abc import Callable, Iterator
 
@@ -27,30 +27,6 @@ _SHADE, _INK = PALETTE[6:8]
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
 
 Projection = Callable[[FloatArray], FloatArray]
-
-
-def describe(answer: Answer) -> Iterator[str]:
-    """A few sentences on a plan."""
-    m, options = answer.metrics, answer.options
-    yield (
-        f"{m['points']:,} points on {m['routes']:,} routes are cut into {m['sectors']:,} "
-        f"sector{'s' * (m['sectors'] > 1)}, with {m['cut']:,.10g} handovers between them."
-    )
-    allowed = f" ({100 * options.balance:g}% is allowed)" if options.keeps("balance") else ""
-    yield f"Workloads are within {m['imbalance']:.1%} of the mean{allowed}."
-    if options.without:
-        yield f"Rules switched off: {', '.join(options.without)}."
-    if "first_cut" in m:
-        yield (
-            f"The first phase cut {m['first_cut']:,.10g} after {m['first_seconds']:.1f} s; "
-            f"{m['rounds']:,} rounds of re-optimisation took "
-            f"{1 - m['cut'] / m['first_cut'] if m['first_cut'] else 0:.0%} off that."
-        )
-    if "flights" in m:
-        yield (
-            f"As flown, the {m['flights']:,} flights are handed over {m['flown_handovers']:,} "
-            f"times, and {m['flown_reentries']:,} of them enter a sector twice."
-        )
 
 
 def sections(answer: Answer) -> Iterator[Section]:

@@ -13,7 +13,7 @@ from skyopt_atm.sectors.kernighan_lin import improve_bisection
 from skyopt_atm.sectors.model import declare, workload_band
 from skyopt_atm.sectors.network import distinct_pairs
 from skyopt_atm.sectors.options import SectorOptions
-from skyopt_atm.sectors.plans import solution_table
+from skyopt_atm.sectors.output import solution_table
 from skyopt_atm.wording import plain
 
 _OPEN = -1

@@ -12,7 +12,7 @@ from skyopt.arrays import FloatArray, IntArray, spread
 from skyopt.files import write_atomic, write_table
 from skyopt_atm.slots.entries import DAY_S, Entries
 from skyopt_atm.slots.options import EntriesOptions
-from skyopt_atm.slots.tables import entries_table
+from skyopt_atm.slots.output import entries_table
 
 _MIDNIGHT_S = pd.Timestamp("2024-06-28T00:00Z").timestamp()
 _WEST, _SOUTH, _WIDTH_DEG, _HEIGHT_DEG = -4.0, 43.0, 12.0, 8.0

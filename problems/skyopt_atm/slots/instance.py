@@ -2,29 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from skyopt.arrays import Array, BoolArray
 from skyopt.errors import InputError
-from skyopt.files import Table, read_table
+from skyopt.files import Table
 from skyopt_atm.slots.airspace import Airspace, read_airspace
 from skyopt_atm.slots.crossing import compute_entries
-from skyopt_atm.slots.entries import (
-    DAY_S,
-    EXIT,
-    FLIGHT,
-    SECTOR,
-    TIME,
-    Entries,
-    holds_entries,
-    read_entries,
-)
+from skyopt_atm.slots.entries import DAY_S, Entries
+from skyopt_atm.slots.exemptions import exempt_flights
 from skyopt_atm.slots.options import SlotsOptions
 from skyopt_atm.slots.periods import Periods, periods_by_ratio, read_periods
+from skyopt_atm.slots.reading import EXIT, FLIGHT, SECTOR, TIME, holds_entries, read_entries
 from skyopt_atm.slots.wording import span
 from skyopt_atm.traffic.reading import read_source, read_traffic
 from skyopt_atm.wording import some_of
@@ -83,7 +74,7 @@ def read_instance(inputs: Sequence[Any], options: SlotsOptions) -> Instance:
         periods = read_periods(entries.sector_names, airspace.aliases if airspace else {}, options)
     else:
         periods = periods_by_ratio(entries, options.capacity_ratio, options)
-    exempt = _exempt(tables, entries, outside, options)
+    exempt = exempt_flights(tables, entries, outside, options)
     warnings += [*(airspace.warnings if airspace else ()), *_doubts(entries, periods, options)]
     return Instance(entries, periods, exempt, outside, airspace, is_computed, warnings)
 
@@ -113,39 +104,6 @@ def _with_idle_sectors(entries: Entries, airspace: Airspace) -> Entries:
     entered = {airspace.aliases.get(name, name) for name in entries.sector_names}
     idle = np.array([name for name in airspace.names if name not in entered], dtype=object)
     return replace(entries, sector_names=np.concatenate([entries.sector_names, idle]))
-
-
-def _exempt(
-    tables: Sequence[Table], entries: Entries, outside: Array, options: SlotsOptions
-) -> BoolArray:
-    """The flights that a column `exempt` marks in any row, or that --exempt names."""
-    known = {*entries.flight_ids, *outside}
-    marked: set[str] = set()
-    for table in tables:
-        if table.find("exempt"):
-            marked.update(table.text(*FLIGHT)[table.booleans("exempt", default=False)])
-    for given in options.exempt:
-        if given in known:
-            marked.add(given)
-        elif Path(given).is_file():
-            marked.update(_listed(given, known, options))
-        else:
-            raise InputError(f"--exempt {given!r} is neither a flight of the input nor a file.")
-    return pd.Series(entries.flight_ids).isin(marked).to_numpy()
-
-
-def _listed(path: str, known: set[str], options: SlotsOptions) -> Array:
-    def unheaded(cells: Sequence[str]) -> list[str] | None:
-        return [FLIGHT[0]] if len(cells) == 1 and cells[0].strip() in known else None
-
-    table = read_table(path, options, expect=FLIGHT, unheaded=unheaded)
-    if table.find("exempt"):
-        table = table.take(table.booleans("exempt", default=False))
-    ids = table.text(*FLIGHT)
-    if not (options.since or options.until or options.area):
-        unknown = [each not in known for each in ids]
-        table.refuse(unknown, "is no flight of the input. Correct it, or remove the row.", *FLIGHT)
-    return ids
 
 
 def _doubts(entries: Entries, periods: Periods, options: SlotsOptions) -> list[str]:

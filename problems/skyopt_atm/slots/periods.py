@@ -10,8 +10,9 @@ import numpy as np
 from skyopt.arrays import Array, FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt.files import Table, read_table
-from skyopt_atm.slots.entries import SECTOR, Entries
+from skyopt_atm.slots.entries import Entries
 from skyopt_atm.slots.options import SlotsOptions
+from skyopt_atm.slots.reading import SECTOR
 
 _CAPACITY = ("capacity", "capacity_per_hour", "hourly_capacity", "rate")
 _START = ("start", "start_time", "period_start", "valid_from", "from", "begin")

@@ -72,9 +72,9 @@ class Slots(Problem[SlotsOptions, "Instance"]):
         return sections(answer)
 
     def files(self, answer: Answer) -> Mapping[str, str | bytes]:
-        from skyopt_atm.slots.tables import files
+        from skyopt_atm.slots.output import output_files
 
-        return files(answer)
+        return output_files(answer)
 
     def example(self, seed: int, folder: Path) -> Example:
         from skyopt_atm.slots.samples import example

@@ -11,7 +11,7 @@ from skyopt.errors import InputError
 from skyopt.files import Table, read_bytes
 from skyopt_atm.coloring import dimacs
 from skyopt_atm.sectors.reader import is_network
-from skyopt_atm.slots import entries
+from skyopt_atm.slots import reading as entries
 from skyopt_atm.traffic import columns
 from skyopt_atm.traffic.options import TrafficOptions
 from skyopt_atm.traffic.reading import read_source

@@ -11,7 +11,7 @@ from skyopt_atm.slots.instance import Instance
 from skyopt_atm.slots.verify import Evidence
 
 
-def files(answer: Answer) -> dict[str, str]:
+def output_files(answer: Answer) -> dict[str, str]:
     """``loads.csv`` and, from trajectories, an ``entries.csv`` that can be solved again."""
     instance = answer.instance
     tables = {"loads.csv": period_table(instance, answer.verdict.evidence)}
