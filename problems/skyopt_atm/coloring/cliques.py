@@ -12,6 +12,7 @@ Clique = tuple[int, ...]
 
 # Up to this many vertices, sets are the bits of an integer; those take the square of it in memory.
 _MOST_BITS = 20_000
+_PAIRS_AT_ONCE = 4_000_000
 
 
 def greedy_cliques(graph: Graph) -> list[Clique]:
@@ -44,10 +45,18 @@ def largest_size(graph: Graph, cliques: list[Clique]) -> int:
 
 def uncovered(graph: Graph, cliques: list[Clique]) -> BoolArray:
     """Which edges lie in none of the cliques."""
-    members = np.array([vertex for clique in cliques for vertex in clique], dtype=np.int64)
-    earlier, later = pairs_within(offsets_of(np.array([len(c) for c in cliques], dtype=np.int64)))
-    covered = members[earlier] * graph.size + members[later]
-    return ~np.isin(graph.first * graph.size + graph.second, covered)
+    edges = np.append(graph.first * graph.size + graph.second, graph.size**2)
+    rest = np.ones(len(graph.first), bool)
+    step = max(_PAIRS_AT_ONCE // max(map(len, cliques), default=1) ** 2, 1)
+    for begin in range(0, len(cliques), step):
+        some = cliques[begin : begin + step]
+        members = np.array([vertex for clique in some for vertex in clique], dtype=np.int64)
+        earlier, later = pairs_within(offsets_of(np.array(list(map(len, some)))))
+        pairs = members[earlier] * graph.size + members[later]
+        place = np.searchsorted(edges, pairs)
+        # The lists of `flows` also hold vertices that no edge joins.
+        rest[place[edges[place] == pairs]] = False
+    return rest
 
 
 def clique_first(graph: Graph, cliques: list[Clique]) -> IntArray:

@@ -13,8 +13,10 @@ from skyopt_atm.coloring.graph import EDGES, VERTICES, Graph
 _HEADER = r"^[ \t]*p[ \t]+(edges?|col)\b"
 _TEXT = re.compile(rf"{_HEADER}|^[ \t]*e[ \t]+\d+[ \t]+\d+", re.MULTILINE | re.IGNORECASE)
 _BINARY = re.compile(rb"\A[ \t]*(\d{1,9})[ \t]*\r?\n(?=[cp]\s)")
+_LINE = re.compile(r"\S.*")
 _COMMENTS = ("c", "#", "%")
 _DESCRIPTORS = ("n", "d", "v", "x")  # Weights, coordinates and a generator's parameters.
+_LINES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -37,35 +39,42 @@ def is_binary(data: bytes) -> bool:
 
 def parse_text(text: str, name: str, first_line: int = 1) -> Listing:
     """The graph of a text file, or of a binary file's preamble."""
+    EDGES.check(text.count("\ne") + text.count("\nE"), name)
     size, claimed = None, None
-    ends = array("q")
-    most = 4 * EDGES.value  # Two ends each, and real files list every edge twice.
-    for number, line in enumerate(text.split("\n"), first_line):
-        kind, *fields = line.lower().split() or ["c"]
+    ends, most = array("q"), 2 * EDGES.value
+
+    def error(reason: str) -> InputError:
+        number = first_line + text.count("\n", 0, found.start())
+        return InputError(f"{name}, line {number}: {found[0].strip()[:60]!r} {reason}.")
+
+    for found in _LINE.finditer(text):
+        kind, *fields = found[0].lower().split(maxsplit=5)
         if kind == "e":
             if size is None:
-                raise _error(name, number, line, "comes before the line 'p edge VERTICES EDGES'")
+                raise error("comes before the line 'p edge VERTICES EDGES'")
             pair = _numbers(fields[:2])
             if len(pair) < 2 or len(fields) > 3:
-                raise _error(name, number, line, "is not an edge. Write 'e U V', with two numbers")
+                raise error("is not an edge. Write 'e U V', with two numbers")
             if min(pair) < 1 or max(pair) > size:
-                raise _error(name, number, line, f"names a vertex outside 1 to {size}")
+                advice = ". DIMACS counts from 1" * (min(pair) == 0)
+                raise error(f"names a vertex outside 1 to {size}{advice}")
             ends.extend(pair)
             if len(ends) > most:
-                EDGES.check(len(ends) / 4, name)
+                EDGES.check(len(ends) / 2, name)
         elif kind == "p":
             if size is not None:
-                raise _error(name, number, line, "is a second header. A file holds one graph")
+                raise error("is a second header. A file holds one graph")
             counts = _numbers(fields[1:])
-            if not re.match(_HEADER, line, re.IGNORECASE) or len(counts) not in (1, 2):
-                raise _error(name, number, line, "is no header. Write 'p edge VERTICES EDGES'")
+            if not re.match(_HEADER, found[0], re.IGNORECASE) or len(counts) not in (1, 2):
+                raise error("is no header. Write 'p edge VERTICES EDGES'")
+            number = first_line + text.count("\n", 0, found.start())
             VERTICES.check(counts[0], f"{name}, line {number}: the header")
             size, claimed = counts[0], counts[1] if counts[1:] else None
         elif not kind.startswith(_COMMENTS) and kind not in _DESCRIPTORS:
-            raise _error(name, number, line, "starts with none of 'c', 'p' and 'e'")
+            raise error("starts with none of 'c', 'p' and 'e'")
     if size is None:
         raise InputError(f"{name}, line {first_line}: no 'p edge VERTICES EDGES' follows. Add it.")
-    first, second = np.array(ends, dtype=np.int64).reshape(-1, 2).T - 1
+    first, second = np.asarray(ends).reshape(-1, 2).T - 1
     return Listing(size, first, second, claimed)
 
 
@@ -92,16 +101,14 @@ def parse_binary(data: bytes, name: str) -> Listing:
 
 def text_of(graph: Graph, comment: str) -> str:
     """The graph as a text file."""
-    edges = zip((graph.first + 1).tolist(), (graph.second + 1).tolist(), strict=True)
-    lines = [f"c {comment}", f"p edge {graph.size} {len(graph.first)}"]
-    return "\n".join([*lines, *(f"e {u} {v}" for u, v in edges), ""])
+    parts = [f"c {comment}\np edge {graph.size} {len(graph.first)}\n"]
+    for begin in range(0, len(graph.first), _LINES_AT_ONCE):
+        ends = (end[begin : begin + _LINES_AT_ONCE].tolist() for end in (graph.first, graph.second))
+        parts.append("".join(f"e {u + 1} {v + 1}\n" for u, v in zip(*ends, strict=True)))
+    return "".join(parts)
 
 
 def _numbers(fields: list[str]) -> list[int]:
     """The fields as whole numbers, or none if any is not one."""
     are_numbers = all(field.isdecimal() and len(field) < 19 for field in fields)
     return list(map(int, fields)) if are_numbers else []
-
-
-def _error(name: str, number: int, line: str, reason: str) -> InputError:
-    return InputError(f"{name}, line {number}: {line.strip()[:60]!r} {reason}.")

@@ -8,6 +8,7 @@ import numpy as np
 from skyopt.arrays import Array
 from skyopt.errors import InputError
 from skyopt.files import Table, TableOptions, read_table
+from skyopt_atm.coloring.graph import EDGES
 
 _SOURCE = ("source", "from", "u", "src", "first", "origin", "node1", "vertex1", "tail")
 _TARGET = ("target", "to", "v", "dst", "second", "destination", "node2", "vertex2", "head")
@@ -17,7 +18,10 @@ _UNHEADED = ("first column", "second column")
 def read_edges(source: Any, options: TableOptions) -> tuple[str, Array]:
     """The table's name, and the names of the two ends of each edge."""
     table = read_table(source, options, expect=_SOURCE + _TARGET, unheaded=_two_columns)
-    if options.column or (table.find(*_SOURCE) and table.find(*_TARGET)):
+    EDGES.check(len(table), table.name)
+    if options.renamed.keys() & {*_SOURCE, *_TARGET} or (
+        table.find(*_SOURCE) and table.find(*_TARGET)
+    ):
         return table.name, np.column_stack([table.text(*_SOURCE), table.text(*_TARGET)])
     if len(table.headers) != 2:
         raise InputError(

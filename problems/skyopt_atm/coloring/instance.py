@@ -53,7 +53,6 @@ def read_instance(inputs: Sequence[Any], options: TableOptions) -> Instance:
     if not listing.size:
         raise InputError(f"{name} has no vertex, so there is nothing to colour.")
     graph = Graph.of(listing.size, listing.first, listing.second)
-    EDGES.check(len(graph.first), name)
     return Instance(graph, names, tuple(_oddities(graph, listing, names)))
 
 
@@ -77,6 +76,8 @@ def _from_edges(ends: Array) -> tuple[Array, dimacs.Listing]:
 
 
 def _from_networkx(graph: Any) -> tuple[Array, dimacs.Listing]:
+    VERTICES.check(len(graph.nodes), "The graph")
+    EDGES.check(len(graph.edges), "The graph")
     number = {node: index for index, node in enumerate(graph.nodes)}
     are_numbers = all(isinstance(node, int | np.integer) for node in number)
     names = np.array([int(node) if are_numbers else str(node).strip() for node in number], object)

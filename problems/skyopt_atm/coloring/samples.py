@@ -11,6 +11,8 @@ from skyopt_atm.coloring.dimacs import text_of
 from skyopt_atm.coloring.graph import EDGES, VERTICES, Graph
 from skyopt_atm.coloring.options import MycielskiOptions, QueenOptions, RandomOptions
 
+_PAIRS_AT_ONCE = 20_000_000
+
 
 def queen(side: int) -> Graph:
     """The squares of a chessboard, joined where a queen could move between them."""
@@ -27,10 +29,13 @@ def queen(side: int) -> Graph:
 
 def mycielski(colors: int) -> Graph:
     """The graph without triangles that Mycielski's construction gives for so many colours."""
+    size, edges = 2, 1
+    for _ in range(colors - 2):
+        size, edges = 2 * size + 1, 3 * edges + size
+        EDGES.check(edges, f"A Mycielski graph of {colors} colours")
     graph = Graph.of(2, [0], [1])
     for _ in range(colors - 2):
         size, u, v = graph.size, graph.first, graph.second
-        EDGES.check(3 * len(u) + size, f"A Mycielski graph of {colors} colours")
         shadows, apex = size + np.arange(size), np.full(size, 2 * size)
         graph = Graph.of(2 * size + 1, np.r_[u, u, v, shadows], np.r_[v, v + size, u + size, apex])
     return graph
@@ -42,7 +47,14 @@ def random_graph(vertices: int, density: float, seed: int) -> Graph:
     VERTICES.check(vertices, "The random graph")
     EDGES.check(density * pairs, "The random graph")
     random = np.random.default_rng(seed)
-    chosen = random.choice(pairs, random.binomial(pairs, density), replace=False, shuffle=False)
+    # In parts, since a draw without replacement may list all that it draws from.
+    part = max(_PAIRS_AT_ONCE, int(_PAIRS_AT_ONCE / 100 / max(density, 1e-9)))
+    drawn = [np.zeros(0, np.int64)]
+    for begin in range(0, pairs, part):
+        count = min(part, pairs - begin)
+        some = random.choice(count, random.binomial(count, density), replace=False, shuffle=False)
+        drawn.append(begin + some)
+    chosen = np.concatenate(drawn)
     before = np.arange(vertices) * (np.arange(vertices) - 1) // 2
     later = np.searchsorted(before, chosen, side="right") - 1
     return Graph.of(vertices, chosen - before[later], later)

@@ -119,11 +119,12 @@ def _interactions(
 ) -> tuple[IntArray, Array]:
     """The pairs in which a manoeuvre is forbidden or must be held, with their holds in steps."""
     rules = _rules(situation, options)
-    paths, moves = _paths(situation, rules), _moves(situation, motions)
+    moves = _moves(situation, motions)
     drifts = moves[..., separation.Move._fields.index("drift")].max(axis=1)
     candidates = _candidates(situation, options, motions)
     width = moves.shape[1]
     MANEUVER_PAIRS.check(len(candidates) * width**2, "The situation")
+    paths = _paths(situation, rules)
     seen = np.empty((paths.point.shape[1], 4))
     kept_pairs, kept_holds = [], []
     # In parts, to bound the memory and to let Ctrl-C through.

@@ -26,6 +26,8 @@ def solve(method: str, run: Run[FlowsOptions, Instance]) -> Plan:
         plan = _greedy(run.instance)
     else:
         plan = run.solve_model(time_limit=run.time_left() / 2 if run.options.sweep else None)
+    if plan.solution is None:  # There will be no verdict to carry these.
+        plan = replace(plan, warnings=run.instance.warnings)
     return _swept(method, run, plan) if run.options.sweep else plan
 
 

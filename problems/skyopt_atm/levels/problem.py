@@ -69,7 +69,12 @@ class Levels(Problem[LevelsOptions, "Instance"]):
         from skyopt_atm.levels.stranded import explain_stranded
 
         if reasons := explain_stranded(run.instance):
-            return Plan(solution=None, status=Status.INFEASIBLE, explanation=reasons)
+            return Plan(
+                solution=None,
+                status=Status.INFEASIBLE,
+                explanation=reasons,
+                warnings=run.instance.warnings,
+            )
         if method == "tabucol":
             return run.solve_model("local", options=TABUCOL)
         return run.solve_model()

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from skyopt.arrays import FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt_atm.sectors.graphs import components
-from skyopt_atm.sectors.network import POINTS, Network, distinct_pairs, legs_of
+from skyopt_atm.sectors.network import PASSAGES, POINTS, Network, distinct_pairs, legs_of
 from skyopt_atm.wording import some_of
 
 SAME_PLACE_NM = 1e-5
@@ -20,6 +20,7 @@ ON_LINE_NM = 1e-6
 """Well above the error of floats, so that no triangle is too thin to be split into tiles."""
 _MOST_ROUNDS = 20
 _BATCH = 128
+_PASSED = "With every point that its routes pass over, the network"
 
 
 def make_planar(network: Network) -> Network:
@@ -53,14 +54,22 @@ def through_points(xy: FloatArray, paths: Sequence[IntArray]) -> list[IntArray]:
     """The paths, with every point that lies on one of their legs."""
     edges, _ = distinct_pairs(legs_of(paths))
     lines = shapely.linestrings(xy[edges])
-    edge, point = shapely.STRtree(shapely.points(xy)).query(lines, "dwithin", ON_LINE_NM)
+    tree, found, count = shapely.STRtree(shapely.points(xy)), [np.zeros((2, 0), np.int64)], 0
+    for begin in range(0, len(lines), _BATCH):
+        edge, point = tree.query(lines[begin : begin + _BATCH], "dwithin", ON_LINE_NM)
+        found.append(np.stack([edge + begin, point]))
+        count += len(edge) - 2 * len(lines[begin : begin + _BATCH])  # Each has its two ends.
+        PASSAGES.check(count, _PASSED)
+    edge, point = np.concatenate(found, axis=1)
     return _with_stops(xy, paths, edges[edge], point)
 
 
 def _leaders(xy: FloatArray) -> IntArray:
     """For each place, the first one that is as good as the same."""
-    # Exact repeats go first, since a heap of them would give quadratically many pairs.
-    distinct, which = np.unique(xy + 0.0, axis=0, return_inverse=True)
+    # Near repeats go first, since a heap of them would give quadratically many pairs.
+    distinct, which = np.unique(
+        np.round(xy / ON_LINE_NM) * ON_LINE_NM + 0.0, axis=0, return_inverse=True
+    )
     close = KDTree(distinct).query_pairs(SAME_PLACE_NM, output_type="ndarray")
     group = components(len(distinct), close)[which]
     return np.unique(group, return_index=True)[1][group]
@@ -149,6 +158,12 @@ def _with_stops(
         longer = path[:1]
         for a, b in itertools.pairwise(path):
             longer += [*stops.get((a, b), ()), *reversed(stops.get((b, a), {})), b]
+            if passages + len(longer) > most:
+                PASSAGES.check(passages + len(longer), _PASSED)
         return np.array(longer, np.int64)
 
-    return [extended(path.tolist()) for path in paths]
+    longer_paths, passages, most = [], 0, PASSAGES.value
+    for path in paths:
+        longer_paths.append(extended(path.tolist()))
+        passages += len(longer_paths[-1])
+    return longer_paths

@@ -24,6 +24,7 @@ _USUAL_POINTS = 300
 _POINTS_PER_SECTOR = 20
 _SAMPLES_PER_STEP = 4
 _UNLIMITED_FL = 999
+_AT_THIS_SPACING = "The network at this --spacing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def network_from_traffic(inputs: Sequence[Any], options: SectorOptions) -> tuple
     legs = [list(lattice.straighten(visit)) for visit in visits]
     paths = [path for own in legs for path, _ in own]
     cells, point = np.unique(np.concatenate(paths), axis=0, return_inverse=True)
-    POINTS.check(len(cells), "The network at this --spacing")
+    POINTS.check(len(cells), _AT_THIS_SPACING)
     # Direction plays no part in the rules, so a route and its reverse are one.
     walks = (tuple(w.tolist()) for w in np.split(point, np.cumsum(list(map(len, paths)))[:-1]))
     flights = Counter(min(walk, walk[::-1]) for walk in walks)
@@ -105,8 +106,12 @@ def _in_band(s: Segments, options: SectorOptions) -> Segments:
 
 def _spacing(segments: Segments, chart: Chart, options: SectorOptions) -> float:
     """The finest lattice on which one point makes a long enough stay, if that is not too large."""
-    if options.spacing:
-        return options.spacing
+    if spacing := options.spacing:
+        PASSAGES.check(segments.length_nm.sum() / spacing, _AT_THIS_SPACING)
+        POINTS.check(
+            lattice.count_cells(_sketch(segments, chart, spacing) / spacing), _AT_THIS_SPACING
+        )
+        return spacing
     needed = max(
         _FINEST_NM,
         options.min_crossing * options.keeps("crossing"),
@@ -116,15 +121,20 @@ def _spacing(segments: Segments, chart: Chart, options: SectorOptions) -> float:
     farthest = min(np.abs(np.concatenate(_ends(segments))[:, 1]).max() + needed / 60, 80)
     stretch = max(np.cos(np.radians(chart.latitude)) / np.cos(np.radians(farthest)), 1)
     spacing = float(np.ceil(10.1 * needed * stretch) / 10)
-    xy = chart.to_plane(_ends(segments.split(2 * spacing))[0])
+    xy = _sketch(segments, chart, spacing)
     most = max(_USUAL_POINTS, _POINTS_PER_SECTOR * options.sectors)
-    while (count := len(np.unique(lattice.nearest_cells(xy / spacing) @ [1 << 32, 1]))) > most:
+    while (count := lattice.count_cells(xy / spacing)) > most:
         spacing = round(spacing * max(np.sqrt(count / most), 1.05), 1)
     return spacing
 
 
+def _sketch(segments: Segments, chart: Chart, spacing: float) -> FloatArray:
+    """Enough places along the tracks to tell roughly which cells they pass."""
+    return chart.to_plane(_ends(segments.split(2 * spacing))[0])
+
+
 def _sample(segments: Segments, chart: Chart, spacing: float) -> Tracks:
-    PASSAGES.check(segments.length_nm.sum() / spacing, "The network at this --spacing")
+    PASSAGES.check(segments.length_nm.sum() / spacing, _AT_THIS_SPACING)
     s = segments.split(spacing / _SAMPLES_PER_STEP)
     begin, end = map(chart.to_plane, _ends(s))
     # A gap within a cell or two skips no point of the lattice, so nothing is made up across it.

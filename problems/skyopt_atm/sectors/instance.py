@@ -33,7 +33,7 @@ def read_instance(inputs: Sequence[Any], options: SectorOptions) -> Instance:
     elif len(inputs) > 1:
         raise InputError("Give one route network, or only traffic files: they cannot be mixed.")
     else:
-        network = make_planar(read_network(inputs[0]))
+        network = make_planar(read_network(inputs[0], options))
         if options.since or options.until or options.area or options.spacing:
             note = "--from, --until, --area and --spacing apply to traffic, not to a network."
             network = replace(network, notes=(*network.notes, note))

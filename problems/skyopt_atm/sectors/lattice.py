@@ -6,6 +6,7 @@ A cell is a pair of whole numbers: its steps east, and its steps at 60° north o
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from skyopt.arrays import FloatArray, IntArray
 
@@ -13,6 +14,7 @@ _BASIS = np.array([[1, 0], [0.5, np.sqrt(0.75)]])
 _TO_STEPS = np.linalg.inv(_BASIS)
 _STEPS = np.array([[1, 0], [0, 1], [-1, 1], [-1, 0], [0, -1], [1, -1]])
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+_MOST_PAIRS = 50_000
 
 
 def centres(cells: IntArray) -> FloatArray:
@@ -28,6 +30,11 @@ def nearest_cells(xy: FloatArray) -> IntArray:
     return below + _CORNERS[np.argmin(distances, axis=0)]
 
 
+def count_cells(xy: FloatArray) -> int:
+    """How many cells these places are in."""
+    return len(np.unique(nearest_cells(xy) @ [1 << 32, 1]))
+
+
 def straighten(track: FloatArray) -> Iterator[tuple[IntArray, float]]:
     """Paths that together stay within one spacing of a track, each with its mean distance.
 
@@ -39,7 +46,7 @@ def straighten(track: FloatArray) -> Iterator[tuple[IntArray, float]]:
     while waiting:
         piece = waiting.pop()
         path = _shortest_path_along(piece)
-        apart = np.abs(_complex(piece)[:, None] - _complex(centres(path))).min(axis=1)
+        apart = _distances(piece, centres(path))
         if apart.max() <= 1 or len(piece) < 3:
             yield path, float(apart.mean())
         else:
@@ -61,6 +68,13 @@ def _shortest_path_along(track: FloatArray) -> IntArray:
     left = np.maximum.accumulate(left.clip(np.maximum(taken - rights, 0), np.minimum(taken, lefts)))
     right = np.maximum.accumulate(taken - left.astype(np.int64))
     return begin + np.column_stack([right, taken - right]) @ steps
+
+
+def _distances(places: FloatArray, targets: FloatArray) -> FloatArray:
+    """From each place to the nearest target. Most tracks are too short for a tree to pay."""
+    if len(places) * len(targets) > _MOST_PAIRS:
+        return KDTree(targets).query(places)[0]
+    return np.abs(_complex(places)[:, None] - _complex(targets)).min(axis=1)
 
 
 def _from_chord(track: FloatArray) -> FloatArray:

@@ -1,7 +1,9 @@
 """Three-dimensional sectors from GeoJSON."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +13,9 @@ from shapely.geometry import shape
 
 from skyopt.arrays import Array, FloatArray, IntArray
 from skyopt.errors import InputError
-from skyopt.files import read_json
+from skyopt.files import read_bytes, read_json
 from skyopt.limits import Limit
+from skyopt_atm.slots.options import Axes, SlotsOptions
 from skyopt_atm.slots.properties import Features
 from skyopt_atm.wording import counted, some_of
 
@@ -47,14 +50,17 @@ class Airspace:
         )
 
 
-def read_airspace(path: Path, named: Sequence[str] = ()) -> Airspace:
-    """Read polygons and multipolygons. `named` holds pairs such as ``floor=LOWER``."""
-    listed = dict(enumerate(_features(path), 1))
+def read_airspace(path: Path, options: SlotsOptions) -> Airspace:
+    """Read polygons and multipolygons, under the options that start with ``--airspace-``."""
+    listed = dict(enumerate(_features(path, options.encoding), 1))
     areas = {n: each for n, each in listed.items() if _geometry(each).get("type") in _AREAS}
     if not areas:
         raise InputError(f"{path} has no polygons. Give GeoJSON features with a polygon each.")
-    features = Features.of(path, areas, named)
-    drawn = np.array([_shape(f"{path}, feature {n}", each) for n, each in areas.items()], object)
+    features = Features.of(path, areas, options.airspace_property, options.airspace_unit or "")
+    drawn = np.array(
+        [_shape(f"{path}, feature {n}", each, options.airspace_axes) for n, each in areas.items()],
+        object,
+    )
     CORNERS.check(shapely.get_num_coordinates(drawn).sum(), str(path))
     volumes = [(n, part) for n, each in enumerate(drawn) for part in _valid_parts(each)]
     if not volumes:
@@ -77,8 +83,11 @@ def read_airspace(path: Path, named: Sequence[str] = ()) -> Airspace:
     return Airspace(names, aliases, sector[feature], polygon, *levels, warnings)
 
 
-def _features(path: Path) -> list[dict[str, Any]]:
-    content = read_json(path)
+def _features(path: Path, encoding: str | None) -> list[dict[str, Any]]:
+    # Before parsing, which takes ten times the size of the text.
+    corners = islice(re.finditer(rb"\d\s*\]", read_bytes(path)), CORNERS.value + 1)
+    CORNERS.check(sum(1 for _ in corners), str(path))
+    content = read_json(path, encoding)
     if isinstance(content, dict):
         content = [content] if content.get("type") == "Feature" else content.get("features")
     if not isinstance(content, list) or not all(isinstance(each, dict) for each in content):
@@ -91,15 +100,24 @@ def _geometry(feature: dict[str, Any]) -> dict[str, Any]:
     return geometry if isinstance(geometry, dict) else {}
 
 
-def _shape(where: str, feature: dict[str, Any]) -> shapely.Geometry:
+def _shape(where: str, feature: dict[str, Any], axes: Axes | None) -> shapely.Geometry:
     try:
         with np.errstate(invalid="ignore"):
             drawn = shapely.force_2d(shape(_geometry(feature)))
-    except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
+    except Exception:  # Shapely lets through whatever the wrong nesting or value happens to raise.
         raise InputError(
             f"{where}: its coordinates are no polygon. Give rings of [longitude, latitude] pairs."
         ) from None
-    if not (np.abs(shapely.get_coordinates(drawn)) <= (360, 90)).all():
+    if axes == "lat-lon":
+        drawn = shapely.transform(drawn, np.fliplr)
+    sizes = np.abs(shapely.get_coordinates(drawn))
+    if not (sizes <= (360, 90)).all():
+        if (sizes <= (90, 180)).all():
+            other = "lon-lat" if axes == "lat-lon" else "lat-lon"
+            raise InputError(
+                f"{where}: latitude and longitude look swapped, since a latitude is past 90°. "
+                f"If they are, give --airspace-axes {other}."
+            )
         raise InputError(
             f"{where}: its coordinates are not longitude and latitude in degrees. Export the file "
             "in WGS 84; for `skyopt solve sectors`, give a network with latitudes and longitudes."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from skyopt.arrays import Array, BoolArray
 from skyopt.errors import InputError
@@ -17,6 +18,7 @@ from skyopt_atm.slots.options import SlotsOptions
 from skyopt_atm.slots.periods import Periods, periods_by_ratio, read_periods
 from skyopt_atm.slots.reading import EXIT, FLIGHT, SECTOR, TIME, holds_entries, read_entries
 from skyopt_atm.slots.wording import span
+from skyopt_atm.traffic.flights import Traffic
 from skyopt_atm.traffic.reading import read_source, read_traffic
 from skyopt_atm.wording import some_of
 
@@ -60,9 +62,7 @@ def read_instance(inputs: Sequence[Any], options: SlotsOptions) -> Instance:
             "There are no capacities. Give --capacities FILE, or --capacity-ratio 0.8 for "
             "80% of each sector's busiest hour."
         )
-    airspace = None
-    if options.airspace:
-        airspace = read_airspace(options.airspace, options.airspace_property)
+    airspace = read_airspace(options.airspace, options) if options.airspace else None
     is_computed = not any(map(holds_entries, tables))
     if is_computed:
         entries, outside, warnings = _from_traffic(tables, airspace, options)
@@ -90,13 +90,31 @@ def _from_traffic(
         )
     traffic = read_traffic(list(tables), options)
     entries = compute_entries(traffic, airspace)
+    if not options.airspace_axes and _fits_swapped(traffic, airspace, entries):
+        raise InputError(
+            f"{options.airspace}: latitude and longitude look swapped, since the traffic is far "
+            "from the sectors as they are written. If they are, give --airspace-axes lat-lon; "
+            "if not, --airspace-axes lon-lat."
+        )
     if not len(entries):
         raise InputError(
             f"No flight enters a sector of {options.airspace}, which covers {airspace.extent()}. "
-            "Check that it is the traffic's region, and the unit of its levels."
+            "Check that it is the traffic's region, and the unit of its levels (--airspace-unit)."
         )
     ids = traffic.flights["flight_id"]
     return entries, ids[~ids.isin(entries.flight_ids)].to_numpy(object), list(traffic.warnings)
+
+
+def _fits_swapped(traffic: Traffic, airspace: Airspace, entries: Entries) -> bool:
+    """Whether far more flights would pass the airspace with its axes swapped."""
+    south, west, north, east = shapely.total_bounds(airspace.polygon)
+    s = traffic.segments
+    inside = [
+        (south <= lat) & (lat <= north) & (west <= lon) & (lon <= east)
+        for lat, lon in ((s.begin_lat, s.begin_lon), (s.begin_lon, s.begin_lat))
+    ]
+    swapped, given = (len(np.unique(s.flight[each])) for each in inside)
+    return swapped > 10 * max(given, len(entries.flight_ids))
 
 
 def _with_idle_sectors(entries: Entries, airspace: Airspace) -> Entries:

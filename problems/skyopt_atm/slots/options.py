@@ -6,7 +6,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from skyopt.plugin import Options
-from skyopt_atm.traffic.options import TrafficOptions
+from skyopt_atm.traffic.options import AltitudeUnit, TrafficOptions
+
+Axes = Literal["lon-lat", "lat-lon"]
 
 MOST_OVERLOAD = 100_000
 _DAY_MIN = 1440
@@ -34,6 +36,12 @@ class SlotsOptions(TrafficOptions):
         default=(),
         description="name=, floor= or ceiling=PROPERTY, where these cannot be told. "
         "A name may join several properties, as in name=acc+code.",
+    )
+    airspace_unit: AltitudeUnit | None = Field(
+        default=None, description="The unit of the airspace's levels that name none; fl by default."
+    )
+    airspace_axes: Axes | None = Field(
+        default=None, description="The order of the airspace's coordinates, if it is in doubt."
     )
     exempt: tuple[str, ...] = Field(
         default=(), description="Flights that take no delay: their ids, or a file that lists them."

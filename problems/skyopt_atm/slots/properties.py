@@ -2,9 +2,9 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from skyopt.arrays import Array, FloatArray
 from skyopt.errors import InputError
+from skyopt_atm.names import json_name
 
 _KNOWN = {
     "name": ("sector", "elementarysector", "ident", "designator", "code", "name", "id"),
@@ -22,22 +23,23 @@ _UNIT = {"floor": ("lowerunit", "loweruom", "unit"), "ceiling": ("upperunit", "u
 _CENTRE = "acc"
 _FEET = {"FL": 100.0, "F": 1.0, "FT": 1.0, "FEET": 1.0, "M": 1 / 0.3048}
 _WORDS = {"GND": 0.0, "SFC": 0.0, "MSL": 0.0, "UNL": math.inf, "UNLTD": math.inf}
-_WORDS |= {"UNLIMITED": math.inf}
+_WORDS |= {"UNLIMITED": math.inf, "INF": math.inf, "INFINITY": math.inf}
 _LEVEL = re.compile(r"(FL|F)? ?(-?\d+(?:\.\d*)?) ?(FL|FT|FEET|M)? ?(?:A?MSL|STD)?")
 _UNLIMITED_FL = 999
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """The properties of each feature by its number, and those that the user named for a role."""
+    """The properties of each feature by its number, and what the user said of roles and units."""
 
     path: Path
     properties: Mapping[int, Mapping[str, Any]]
     spelling: Mapping[str, str]
     named: Mapping[str, Sequence[str]]
+    unit: str
 
     @classmethod
-    def of(cls, path: Path, features: Mapping[int, Any], named: Sequence[str]) -> Self:
+    def of(cls, path: Path, features: Mapping[int, Any], named: Sequence[str], unit: str) -> Self:
         """Keys are compared without case and punctuation, and empty values count as absent."""
         properties = {}
         spelling: dict[str, str] = {}
@@ -48,7 +50,8 @@ class Features:
             properties[number] = {_key(name): value for name, value in given.items()}
             spelling |= {_key(name): name for name in given}
         pairs = [pair.partition("=")[::2] for pair in named]
-        made = cls(path, properties, spelling, {r: list(map(_key, p.split("+"))) for r, p in pairs})
+        keys = {role: list(map(_key, theirs.split("+"))) for role, theirs in pairs}
+        made = cls(path, properties, spelling, keys, unit.upper())
         for role, theirs in pairs:
             if not set(made.named[role]) <= set(spelling):
                 raise made._unclear(f"has no property {theirs!r}", role)
@@ -56,7 +59,7 @@ class Features:
 
     def names(self) -> Array:
         """The sector of each feature. Where centres reuse a name, all get their centre in front."""
-        keys = self._keys("name")
+        keys = self._keys["name"]
         if not keys:
             raise self._unclear("does not say what its sectors are called", "name")
         names = [self._text(number, keys) for number in self.properties]
@@ -87,28 +90,33 @@ class Features:
     def doubts(self) -> Iterator[str]:
         """Warnings about levels that are taken as unlimited."""
         for role in ("floor", "ceiling"):
-            keys = self._keys(role)
+            keys = self._keys[role]
             if missing := sum(not keys or keys[0] not in p for p in self.properties.values()):
                 yield (
                     f"{self.path}: {missing:,} of {len(self.properties):,} features have no "
                     f"{role}, so none is applied. --airspace-property {role}=PROPERTY names it."
                 )
 
-    def _keys(self, role: str) -> Sequence[str]:
-        found = [key for key in _KNOWN[role] if key in self.spelling]
-        everywhere = [key for key in found if all(key in p for p in self.properties.values())]
-        return self.named.get(role) or (everywhere or found)[:1]
+    @cached_property
+    def _keys(self) -> dict[str, Sequence[str]]:
+        """The properties of each role: the user's, or else the first that all features have."""
+        keys = {}
+        for role, known in _KNOWN.items():
+            found = [key for key in known if key in self.spelling]
+            everywhere = [key for key in found if all(key in p for p in self.properties.values())]
+            keys[role] = self.named.get(role) or (everywhere or found)[:1]
+        return keys
 
     def _text(self, number: int, keys: Sequence[str]) -> str:
         values = [self.properties[number].get(key) for key in keys]
         if None in values:
             absent = self.spelling[keys[values.index(None)]]
             raise InputError(f"{self.path}, feature {number} has no {absent!r}. Give it a name.")
-        whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
-        return unicodedata.normalize("NFC", "-".join(str(value).strip() for value in whole))
+        where = f"{self.path}, feature {number}"
+        return "-".join(json_name(value, where) for value in values)
 
     def _feet(self, number: int, role: str, absent: float) -> float:
-        given, keys = self.properties[number], self._keys(role)
+        given, keys = self.properties[number], self._keys[role]
         if not keys or keys[0] not in given:
             return absent
         text = str(given[keys[0]]).strip().upper()
@@ -119,11 +127,13 @@ class Features:
         if level is None:
             raise InputError(f"{where} is not a level. Write 195, FL195, 19500 ft, GND or UNL.")
         beside = next((str(given[key]).strip().upper() for key in _UNIT[role] if key in given), "")
-        unit, amount = "FL" if level[1] else level[3] or beside, float(level[2])
+        unit, amount = "FL" if level[1] else level[3] or beside or self.unit, float(level[2])
         if not unit and amount > _UNLIMITED_FL:
-            raise InputError(f"{where} is no flight level. Give its unit, as in '{text} ft'.")
+            raise InputError(
+                f"{where} is no flight level. Give its unit, with --airspace-unit ft or m."
+            )
         if unit and unit not in _FEET:
-            raise InputError(f"{where} has the unit {unit!r}. Use FL, FT or M.")
+            raise InputError(f"{where} has the unit {unit[:20]!r}. Use FL, FT or M.")
         if unit in ("", "FL") and amount >= _UNLIMITED_FL:
             return math.inf
         return amount * _FEET[unit or "FL"]

@@ -1,6 +1,5 @@
 """Tables of sector entries: our own, and the FIR and AUA files of the R&D Archive."""
 
-import datetime
 import unicodedata
 from collections.abc import Sequence
 
@@ -10,9 +9,10 @@ import pandas as pd
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt.files import Table
-from skyopt_atm.slots.entries import DAY_S, Entries
+from skyopt_atm.slots.entries import Entries
 from skyopt_atm.slots.wording import span
-from skyopt_atm.traffic.options import TrafficOptions, parse_moment
+from skyopt_atm.traffic.options import TrafficOptions
+from skyopt_atm.traffic.selection import period_s
 from skyopt_atm.wording import some_of
 
 FLIGHT = ("flight_id", "ECTRL ID", "flight")
@@ -93,19 +93,7 @@ def _columns(table: Table) -> tuple[Array, Array, FloatArray, FloatArray]:
 
 def _is_selected(entries: Entries, options: TrafficOptions) -> BoolArray:
     """The rows of the flights that are under way between --from and --until."""
-    busiest_day = int(np.bincount((entries.time_s // DAY_S).astype(np.int64)).argmax())
-    date = datetime.date(1970, 1, 1) + datetime.timedelta(days=busiest_day)
-
-    def seconds(text: str) -> float:
-        moment = parse_moment(text)
-        if isinstance(moment, datetime.time):
-            moment = datetime.datetime.combine(date, moment)
-        return moment.timestamp()
-
-    since = seconds(options.since) if options.since else -np.inf
-    until = seconds(options.until) if options.until else np.inf
-    if options.since and options.until and isinstance(parse_moment(options.until), datetime.time):
-        until = since + ((until - since) % DAY_S or DAY_S)
+    since, until = period_s(options, entries.time_s)
     began = np.bincount(entries.flight, entries.time_s < until) > 0
     lasts = np.bincount(entries.flight, np.fmax(entries.time_s, entries.exit_s) >= since) > 0
     if not (began & lasts).any():

@@ -115,7 +115,7 @@ def _capacities(path: Path, table: Table, options: SlotsOptions) -> Facts:
 
 
 def _airspace(path: Path, _: str, options: SlotsOptions) -> Facts:
-    airspace = read_airspace(path, options.airspace_property)
+    airspace = read_airspace(path, options)
     lon, lat = shapely.get_coordinates(airspace.polygon).T
     return {
         "sectors": len(airspace.names),
@@ -129,7 +129,7 @@ def _airspace(path: Path, _: str, options: SlotsOptions) -> Facts:
 
 
 def _network(path: Path, _: str, options: SlotsOptions) -> Facts:
-    network = read_network(path)
+    network = read_network(path, options)
     return {
         "points": len(network),
         "routes": len(network.routes),

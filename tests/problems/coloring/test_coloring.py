@@ -101,7 +101,7 @@ def test_a_generated_file_is_seeded_and_solved_to_its_known_optimum(tmp_path):
 
 
 def test_an_absurd_graph_is_not_generated():
-    for make in (lambda: queen(10**5), lambda: random_graph(10**6, 0.5, 0)):
+    for make in (lambda: queen(10**5), lambda: random_graph(10**6, 0.5, 0), lambda: mycielski(99)):
         with pytest.raises(InputError, match="SKYOPT_MAX_EDGES"):
             make()
 

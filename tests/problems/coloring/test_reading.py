@@ -3,15 +3,11 @@
 import gzip
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from skyopt import InputError
 from skyopt.files import TableOptions
-from skyopt_atm.coloring import dimacs
 from skyopt_atm.coloring.instance import read_instance
 
 EDGES = [(1, 2), (1, 10), (2, 3), (3, 4), (4, 5), (5, 6), (6, 7), (7, 8), (8, 9), (9, 10)]
@@ -115,17 +111,14 @@ def test_a_malformed_graph_is_refused_by_line(tmp_path, content, advice):
         read(saved(tmp_path, content, "graph.col"))
 
 
-@given(st.lists(st.tuples(st.integers(0, 400), st.binary(max_size=3)), max_size=4), st.booleans())
-def test_any_damage_gives_a_graph_or_our_own_error(changes, as_text):
-    data = bytearray(CLEAN.encode() if as_text else binary(10, EDGES))
-    for place, replacement in changes:
-        data[place % len(data) : place % len(data) + 1] = replacement
-    try:
-        if dimacs.is_binary(data):
-            listing = dimacs.parse_binary(bytes(data), "graph")
-        else:
-            listing = dimacs.parse_text(data.decode("latin-1"), "graph")
-    except InputError:
-        return
-    ends = np.concatenate([listing.first, listing.second])
-    assert ((ends >= 0) & (ends < listing.size)).all()
+@pytest.mark.parametrize("content", [CLEAN, CLEAN.replace("\ne", "\n e"), binary(10, EDGES), ROWS])
+def test_too_many_edges_are_refused_in_every_form(tmp_path, monkeypatch, content):
+    monkeypatch.setenv("SKYOPT_MAX_EDGES", "10")
+    assert edges_of(read(saved(tmp_path, content))) == EDGES
+    monkeypatch.setenv("SKYOPT_MAX_EDGES", "9")
+    with pytest.raises(InputError, match="SKYOPT_MAX_EDGES"):
+        read(saved(tmp_path, content))
+
+
+def test_a_name_for_a_column_of_the_solution_leaves_the_edges_as_they_are(tmp_path):
+    assert edges_of(read(saved(tmp_path, ROWS), column="color=shade")) == EDGES

@@ -49,6 +49,35 @@ def test_other_headers_and_units():
     assert situation.altitude_ft.tolist() == [33_000, 34_000]
 
 
+@pytest.mark.parametrize(
+    ("header", "values"), [("baroaltitude", [10_058, 10_363]), ("Flight Level", [330, 340])]
+)
+def test_a_header_may_name_the_unit(header, values):
+    frame = head_on(altitude=values).rename(columns={"altitude": header})
+    assert read(frame)[0].altitude_ft.tolist() == [33_000, 34_000]
+
+
+def test_swapped_axes_are_asked_about_and_can_be_put_right():
+    frame = head_on(x=[35, 36], y=[139, 140]).rename(columns={"x": "lon", "y": "lat"})
+    with pytest.raises(InputError, match='--column "latitude=lon,longitude=lat"'):
+        read(frame)
+    situation, _ = read(frame, column="latitude=lon,longitude=lat")
+    assert (situation.north.tolist(), situation.east.tolist()) == ([35, 36], [139, 140])
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit"),
+    [
+        ({"groundspeed": 830}, "km/h"),
+        ({"groundspeed": 230}, "m/s"),
+        ({"track": [1.57, 4.71]}, "rad"),
+    ],
+)
+def test_speeds_and_tracks_that_suggest_another_unit_are_warned_of(columns, unit):
+    assert not read(head_on())[0].warnings
+    assert f"look like {unit}" in read(head_on(**columns))[0].warnings[0]
+
+
 def test_an_unknown_type_is_warned_of():
     assert "ZZZZ" in read(head_on(typecode=["ZZZZ", "a320"]))[0].warnings[0]
 
@@ -62,6 +91,10 @@ def test_an_unknown_type_is_warned_of():
         (head_on(track=[90, np.nan]), "row 2, column 'track'"),
         (head_on(x=[1e9, 0]), "row 1, column 'x'"),
         (head_on(altitude=330), "--altitude-unit fl"),
+        (head_on(altitude=[10_058, 10_363]), "look like metres.*--altitude-unit m"),
+        (head_on().rename(columns={"altitude": "FL"}), "look like feet.*--altitude-unit ft"),
+        (head_on().rename(columns={"altitude": "alt_m"}), "look like feet.*--altitude-unit ft"),
+        (head_on(altitude=[33_000, np.inf]), "row 2, column 'altitude'"),
         (head_on().drop(columns="y"), "no column 'y'"),
         (head_on().rename(columns={"x": "longitude", "y": "lat"}).assign(lat=91), "-90 and 90"),
         (head_on(timestamp=["2024-06-28 10:00", "2024-06-28 10:01"]), "--at TIME"),
@@ -114,6 +147,12 @@ def test_acrp_positions_and_levels_in_a_compressed_file_of_any_name(tmp_path):
     assert (situation.altitude_ft.tolist(), situation.separation_nm) == ([35_000, 33_000], 4)
 
 
+def test_acrp_parameters_in_one_table_and_comments_in_blocks(tmp_path):
+    more = "/* param n := 3;\n */ param: y0 x0 :=\n2 2 -1\n1 0 0.5;\nparam other: 1 2 := 1 0 0;"
+    situation, _ = read(saved(tmp_path, DAT + more))
+    assert (situation.east.tolist(), situation.north.tolist()) == ([50, -100], [0, 200])
+
+
 def test_acrp_separation_is_the_one_kept(tmp_path):
     path = saved(tmp_path, DAT.replace("1.57079633", "0"))
     assert solve(path, level_changes=0).metrics["min_separation_nm"] >= 6
@@ -128,6 +167,10 @@ def test_acrp_separation_is_the_one_kept(tmp_path):
         ("2.00;", "2.00", "line 4: param radius must end with a semicolon"),
         ("param cap", "param hat", "no 'param cap"),
         ("n := 2", "n := 1e12", "SKYOPT_MAX_AIRCRAFT"),
+        ("3.14159265", "180", "line 9: param cap looks like degrees"),
+        ("2.00;", "1e308;", "line 4: param radius must be within"),
+        ("2.00;", "2; param l0 default 2 := 1 1;", "line 4: param l0 must be written as"),
+        ("2.00;", "2; param: x0 y0 := 1 0 0 2 0;", "line 4: param x0 is in a table"),
         ("param radius", "param n", "given twice"),
     ],
 )

@@ -107,7 +107,7 @@ def test_the_sweep_gives_the_papers_curve(tmp_path):
 def test_a_generated_day_never_takes_more_levels_than_dsatur(parity):
     day, options = day_schedule(2000, 1), {"min_flights": 3, "parity": parity}
     greedy = solve_problem("flows", day, options=options, method="dsatur")
-    best = solve_problem("flows", day, options=options, work_limit=20_000)
+    best = solve_problem("flows", day, options=options, backend="local", work_limit=20_000)
     assert best.metrics["clique"] <= best.bound[0] <= best.objective[0] <= greedy.objective[0]
 
 

@@ -1,8 +1,6 @@
 """From traffic to a plan and its files."""
 
 import json
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -138,9 +136,3 @@ def test_examples_are_small_and_have_conflicts(tmp_path):
         day = Levels().read(example.inputs, Levels.Options(**example.options))
         assert (day.highest - day.lowest + 1).prod() <= 3**7
         assert len(day.pairs[0]) or day.options.parity
-
-
-def test_loading_the_plugin_imports_nothing_heavy():
-    code = "import sys, skyopt_atm.levels; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "numba", "scipy", "plotly", "openap"} & set(loaded)

@@ -40,7 +40,9 @@ def test_a_file_is_recognised_however_it_was_saved(tmp_path, data):
         ('"x": 30,', "", "point 2 has no 'x'"),
         ('"x": 0, "y": 0,', "", "point 1 has no place"),
         ('"id": "c"', '"id": "b"', "point 3: the id 'b' is that of point 2"),
-        ('"id": "c"', '"id": ["c"]', "point 3: .* is no id"),
+        ('"id": "c"', '"id": ["c"]', "point 3: .* is no name"),
+        ('"id": "c"', '"id": 4e1234', "point 3: .* between quotes"),
+        ('"id": "c"', r'"id": "c\rd"', "point 3: .* is no name"),
         ('"id": "c"', '"id": "d"', "route 1 passes 'c', which is not among"),
         ('"flights": 10', '"flights": -1', "route 1: 'flights' is -1"),
         ('"workload": 1', '"workload": true', "point 1: 'workload' is True"),
@@ -60,6 +62,17 @@ def test_degrees_give_great_circle_lengths_across_the_antimeridian():
     points = [{"id": 1, "lat": 60, "lon": 179.5}, {"id": 2.0, "lat": 60, "lon": -179.5}]
     instance = read({"points": points, "routes": [{"flights": 1, "points": ["1", 2]}]})
     assert instance.graph.length_nm == pytest.approx([30.02], abs=0.01)
+
+
+def test_swapped_axes_and_other_keys_are_put_right_as_in_a_table():
+    points = [{"name": "a", "lat": 139, "lon": 35}, {"name": "b", "lat": 139, "lon": 36}]
+    source = {"points": points, "routes": [{"flights": 1, "points": ["a", "b"]}]}
+    with pytest.raises(InputError, match="--column id=KEY"):
+        read(source)
+    with pytest.raises(InputError, match="--column latitude=longitude,longitude=latitude"):
+        read(source, column="id=Name")
+    instance = read(source, column="id=Name,latitude=longitude,longitude=latitude")
+    assert instance.graph.length_nm == pytest.approx([60.04], abs=0.01)
 
 
 def test_a_networkx_graph_has_a_route_for_each_edge():
@@ -86,3 +99,21 @@ def test_too_many_crossings_are_refused(monkeypatch):
     monkeypatch.setenv("SKYOPT_MAX_NETWORK_POINTS", "6")
     with pytest.raises(InputError, match="SKYOPT_MAX_NETWORK_POINTS"):
         read(network(star, "abcdea"))
+
+
+@pytest.mark.parametrize("limit", ["SKYOPT_MAX_NETWORK_POINTS", "SKYOPT_MAX_NETWORK_PASSAGES"])
+def test_a_large_file_is_refused_before_it_is_parsed(tmp_path, monkeypatch, limit):
+    (path := tmp_path / "n.json").write_text(TEXT, encoding="utf-8")
+    monkeypatch.setenv(limit, "5")
+    assert len(read(path).network) == 3
+    path.write_text(TEXT[:-1], encoding="utf-8")
+    monkeypatch.setenv(limit, "2")
+    with pytest.raises(InputError, match=limit):
+        read(path)
+
+
+def test_the_points_that_routes_pass_over_count_against_the_limit(monkeypatch):
+    places = {name: (10 * n, 0) for n, name in enumerate("abcdef")}
+    monkeypatch.setenv("SKYOPT_MAX_NETWORK_PASSAGES", "10")
+    with pytest.raises(InputError, match=r"pass over.*SKYOPT_MAX_NETWORK_PASSAGES"):
+        read(network(places, "af", "af", "af"))

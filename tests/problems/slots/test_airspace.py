@@ -8,13 +8,17 @@ import pytest
 import shapely
 
 from skyopt import InputError, check_solution, solve_problem
-from skyopt_atm.slots.airspace import read_airspace
+from skyopt_atm.slots import airspace as reader
 from skyopt_atm.slots.crossing import compute_entries
 from skyopt_atm.slots.problem import Slots
 from skyopt_atm.traffic.day import generate_day
 from skyopt_atm.traffic.reading import read_traffic
 
 NOON_S = 1719576000
+
+
+def read_airspace(path, named=(), unit=None):
+    return reader.read_airspace(path, Slots.Options(airspace_property=named, airspace_unit=unit))
 
 
 def box(west, east, south=-1, north=1):
@@ -97,6 +101,7 @@ def test_a_bow_tie_is_repaired_with_both_its_halves(saved):
         {"elementary_sector": "A", "volume": "A1", "min_fl": "195", "max_fl": None},
         {"Name": " A ", "Lower": "FL 195", "Upper": "UNL"},
         {"IDENT": "A", "LOWERLIMIT": "19500", "LOWERUNIT": "FT", "UPPERLIMIT": "999"},
+        {"designator": "A", "lower": 195.0, "upper": np.inf},
         {"code": "A", "lower": "5943.6 m", "upper": "FL999"},
     ],
 )
@@ -114,6 +119,29 @@ def test_other_properties_are_asked_for_and_can_be_named(saved):
     assert "no ceiling" in found.warnings[0]
 
 
+def test_levels_without_a_unit_take_the_one_of_the_option(saved):
+    found = read_airspace(saved(volume(box(0, 1), name="A", lower=500, upper="FL95")), unit="ft")
+    assert (*found.floor_ft, *found.ceiling_ft) == (500, 9500)
+
+
+def test_an_airspace_that_fits_the_traffic_only_when_swapped_is_asked_about(saved):
+    options = {"airspace": saved(volume(box(-1, 1, 20, 30), name="A")), "capacity_ratio": 1}
+    with pytest.raises(InputError, match=r"look swapped.*--airspace-axes lat-lon"):
+        solve_problem("slots", track(21, 23), options=options, method="fpfs")
+    options["airspace_axes"] = "lat-lon"
+    assert solve_problem("slots", track(21, 23), options=options, method="fpfs").metrics["entries"]
+
+
+def test_too_many_corners_are_refused_before_the_file_is_parsed(saved, monkeypatch):
+    path = saved(volume(box(0, 1), name="A"))
+    monkeypatch.setenv("SKYOPT_MAX_CORNERS", "5")
+    assert read_airspace(path).names.tolist() == ["A"]
+    monkeypatch.setenv("SKYOPT_MAX_CORNERS", "4")
+    path.write_text(path.read_text()[:-1])
+    with pytest.raises(InputError, match="SKYOPT_MAX_CORNERS"):
+        read_airspace(path)
+
+
 def test_centres_that_reuse_a_name_keep_their_sectors_apart(saved):
     path = saved(volume(box(0, 1), acc="X", code="A"), volume(box(5, 6), acc="Y", code="A"))
     assert read_airspace(path).names.tolist() == ["X-A", "Y-A"]
@@ -125,9 +153,12 @@ def test_centres_that_reuse_a_name_keep_their_sectors_apart(saved):
     [
         (volume(box(0, 1), name="B", lower=300, upper=200), "floor is above its ceiling"),
         (volume(box(0, 1), name="B", lower="high"), "is not a level"),
-        (volume(box(0, 1), name="B", lower=19500), "Give its unit"),
+        (volume(box(0, 1), name="B", lower=19500), "--airspace-unit ft"),
         (volume(box(0, 1)), "has no 'name'"),
         (volume(box(0, 400, 0, 400), name="B"), "not longitude and latitude"),
+        (volume(box(0, 1, 100, 101), name="B"), "look swapped.*--airspace-axes lat-lon"),
+        (volume(box(0, 1), name="B\0"), "is no name"),
+        (volume(box(0, 10**400), name="B"), "no polygon"),
         (volume([[0, 0], "x"], name="B"), "no polygon"),
     ],
 )
