@@ -15,3 +15,7 @@ class ModelError(InputError):
 
 class PluginError(SkyoptError):
     """A backend or problem crashed, broke its contract or gave a wrong answer (exit status 1)."""
+
+
+class LimitError(InputError):
+    """Input or a model goes past a stated limit. The message says how to raise it."""

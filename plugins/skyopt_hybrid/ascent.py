@@ -1,7 +1,7 @@
 """Lagrange multipliers for the rows of a linear form, by a first-order method.
 
-It is the primal-dual hybrid gradient with Halpern's anchoring and restarts (Lu and Yang, 2024),
-on the scaling of Pock and Chambolle (2011). A step is two products with the matrix.
+It is the primal-dual hybrid gradient with Halpern's anchoring and restarts, on a matrix scaled
+by the sums of its rows and columns. A step is two products with the matrix.
 """
 
 from collections.abc import Iterator

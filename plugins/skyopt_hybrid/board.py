@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -19,6 +20,7 @@ class Board:
     def __init__(self, task: Task[Any]):
         self.task = task
         self.cost = None if task.best is None else task.form.cost(task.best)
+        self.improved_at = time.monotonic()
         self.failed: set[str] = set()
         self._is_infeasible = self._is_abandoned = False
         self._lock = threading.Lock()
@@ -44,7 +46,7 @@ class Board:
         with self._lock, self.task.crediting(by):
             if is_best := self.is_beaten_by(cost):
                 self.task.report_solution(values)
-                self.cost = cost
+                self.cost, self.improved_at = cost, time.monotonic()
             return is_best
 
     def raise_bounds(self, bounds: Sequence[float], by: str | None) -> None:

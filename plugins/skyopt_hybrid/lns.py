@@ -1,4 +1,4 @@
-"""Adaptive large neighbourhood search (Shaw, 1998; Ropke and Pisinger, 2006)."""
+"""Adaptive large neighbourhood search."""
 
 import functools
 import math

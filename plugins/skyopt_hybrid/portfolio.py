@@ -11,7 +11,7 @@ from skyopt_hybrid import schedule
 from skyopt_hybrid.backends import AutoOptions
 from skyopt_hybrid.board import Board
 from skyopt_hybrid.lns import improve
-from skyopt_hybrid.relaxation import Lagrangian, level_alone
+from skyopt_hybrid.relaxation import level_alone, relaxer
 from skyopt_hybrid.roster import Roster, choose
 from skyopt_hybrid.schedule import Lane, Role, Turn
 
@@ -21,6 +21,7 @@ _GLANCE_LITERALS = 5000
 _FIRST_ROUND_SECONDS = 300
 # A backend that runs to the very end has little time to hand over its last solution.
 _MARGIN_SHARE, _MARGIN_SECONDS = 0.005, 0.3
+_PATIENCE_SHARE = 0.1
 
 
 def solve(task: Task[AutoOptions]) -> Outcome:
@@ -29,6 +30,9 @@ def solve(task: Task[AutoOptions]) -> Outcome:
     roster = choose(form, task.options.exact, task.options.heuristic)
     if roster.light and len(form.domains.values) <= _GLANCE_LITERALS:
         glance(board, roster.light)
+    if task.work_limit is None:
+        seconds = min(task.time_left(), 2 * _FIRST_ROUND_SECONDS)
+        _Round(board, roster, seconds, 0).run(schedule.opening(form, seconds, task.threads))
     for number in itertools.count():
         left = task.time_left()
         if board.is_over():
@@ -75,6 +79,7 @@ class _Round:
         self._seeds = itertools.count(board.task.seed + 100 * number)
         self._began, self._left_at_first = time.monotonic(), board.task.time_left()
         self._searches = 0
+        self._settled_at: float | None = None
 
     def run(self, lane: Lane) -> None:
         for turn in lane:
@@ -83,6 +88,8 @@ class _Round:
             match turn.role:
                 case Role.SEARCH:
                     self._search(turn)
+                case Role.CLEAR:
+                    self._clear(turn)
                 case Role.PROVE:
                     self._prove(turn)
                 case Role.BOUND:
@@ -119,16 +126,39 @@ class _Round:
             )
 
     def _search(self, turn: Turn) -> None:
-        heuristic = self._roster.heuristic
-        if heuristic and heuristic.name not in self._board.failed:
+        board, heuristic = self._board, self._roster.heuristic
+        if heuristic and heuristic.name not in board.failed and not self._has_stalled():
             self._delegate(heuristic, turn)
         self._searches += 1
         # It has failed, or has given up with time to spare.
-        if self._task.work_limit is None and self._left(turn) > 0.1 * self._seconds:
+        if self._task.work_limit is None and self._left(turn) > _PATIENCE_SHARE * self._seconds:
+            if heuristic and heuristic.name not in board.failed and self._settled_at is None:
+                self._settled_at = time.monotonic()
             self._polish(turn)
 
+    def _clear(self, turn: Turn) -> None:
+        """Search until the first level is closed, unless it is by then too late to start again."""
+
+        def until() -> bool:
+            is_early = self._left(turn) > self._seconds / 2
+            return self._board.is_over() or (is_early and self._open_level() > 0)
+
+        if self._roster.heuristic and not until():
+            self._delegate(self._roster.heuristic, turn, until=until)
+
     def _polish(self, turn: Turn) -> None:
-        improve(self._board, self._roster, turn.threads, lambda: self._left(turn) <= 0)
+        def until() -> bool:
+            return self._left(turn) <= 0 or self._has_stalled()
+
+        if not until():
+            improve(self._board, self._roster, turn.threads, until)
+
+    def _has_stalled(self) -> bool:
+        """Whether the heuristic has given up, and nothing has beaten its solution for a while."""
+        if self._settled_at is None or self._board.cost is None:
+            return False
+        idle = time.monotonic() - max(self._settled_at, self._board.improved_at)
+        return idle > _PATIENCE_SHARE * self._seconds
 
     def _prove(self, turn: Turn) -> None:
         """Run a prover; again if the first search has beaten it, or the next one if it fails."""
@@ -191,10 +221,11 @@ class _Round:
             if found.outcome is not Outcome.INFEASIBLE:
                 board.raise_bounds([*[-math.inf] * level, *found.bounds], found.bound_by)
 
+        form = level_alone(board.form(), level, board.cost)
         self._delegate(
-            Lagrangian(),
+            relaxer(form),
             turn,
-            form=level_alone(board.form(), level, board.cost),
+            form=form,
             on_news=on_news,
             until=lambda: board.is_over() or self._open_level() > level,
         )

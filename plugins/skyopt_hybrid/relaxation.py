@@ -1,8 +1,11 @@
-"""A bound from the linear relaxation, for models where simplex would not finish."""
+"""Bounds from relaxations, for models where the exact backends give none that is of use."""
 
 import importlib
+import itertools
 import math
 from dataclasses import replace
+
+import numpy as np
 
 from skyopt import blocks, linear
 from skyopt.blocks import NormalForm, tolerance
@@ -12,6 +15,7 @@ from skyopt.plugin import Ability, Backend, Options, Outcome, Task
 # It stops once the later half of its steps has gained less than this share of the bound.
 _SETTLED = 1e-3
 _FEWEST_CHECKS, _MOST_CHECKS = 5, 1000
+_MOST_ROUNDS, _TIMELESS_ROUNDS = 200, 10
 
 
 class Lagrangian(Backend[Options]):
@@ -53,9 +57,52 @@ class Lagrangian(Backend[Options]):
         return Outcome.UNPROVED
 
 
+class Spreading(Backend[Options]):
+    """Bounds the cut of a partition, for which the linear form says nothing."""
+
+    name = "spreading"
+    contract = 1
+    kinds = (blocks.Block,)
+    abilities = Ability.BOUND | Ability.REPEAT
+
+    def prepare(self) -> None:
+        importlib.import_module("skyopt_hybrid.spreading")
+
+    def solve(self, task: Task[Options]) -> Outcome:
+        from skyopt_hybrid.spreading import extra_costs
+
+        load, floor = limiting_load(task.form), task.form.objective[0].floor(task.form)
+        extras = extra_costs(task.form, load, task.time_left) if load is not None else ()
+        rounds = _MOST_ROUNDS if task.work_limit is None else min(task.work_limit, _TIMELESS_ROUNDS)
+        for extra in itertools.islice(extras, rounds):
+            task.report_bound(floor + extra)
+            if task.should_stop():
+                break
+        return Outcome.UNPROVED
+
+
+def limiting_load(form: NormalForm) -> blocks.BinLoad | None:
+    """The rule that keeps parts smallest, if the first level pays for variables that differ."""
+    costs = form.objective[0].costs if form.objective else ()
+    if not any(isinstance(x, blocks.EqualCost) and (x.weight < 0).any() for x in costs):
+        return None
+    binding = [
+        load
+        for load in form.blocks(blocks.BinLoad)
+        if np.isin(form.domains.values[form.domains.literals(load.variables)[1]], load.bins).all()
+        and 0 < load.upper.max(initial=0) < load.weight.sum()
+    ]
+    return min(binding, key=lambda load: load.upper.max() / load.weight.sum(), default=None)
+
+
+def relaxer(form: NormalForm) -> Backend[Options]:
+    """The one of the two that suits the first level."""
+    return Lagrangian() if limiting_load(form) is None else Spreading()
+
+
 def is_informative(form: NormalForm) -> bool:
-    """Whether the relaxation is worth its time: with symmetry it blends every value alike."""
-    return bool(form.objective) and form.interchangeable is None
+    """Whether the linear relaxation is worth its time: with symmetry it blends all values alike."""
+    return bool(form.objective) and form.interchangeable is None and limiting_load(form) is None
 
 
 def level_alone(form: NormalForm, number: int, cost: tuple[float, ...] | None) -> NormalForm:

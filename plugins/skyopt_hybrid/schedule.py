@@ -3,8 +3,8 @@
 import enum
 from dataclasses import dataclass
 
-from skyopt.blocks import NormalForm
-from skyopt_hybrid.relaxation import is_informative
+from skyopt.blocks import EqualCost, NormalForm
+from skyopt_hybrid.relaxation import is_informative, limiting_load
 
 SMALL_LITERALS = 1500
 """Up to here, a proof is likely, and worth every core."""
@@ -13,10 +13,12 @@ _MIDDLE_LITERALS, _LITERALS_A_SECOND = 20_000, 1000
 _SIMPLEX_LITERALS = 10_000
 _SECONDS_AN_ENGINE = 3.0
 _SCOUTING_SHARE, _LEAST_SCOUTING, _MOST_SCOUTING = 0.08, 0.4, 3.0
+_CLEARING_SHARE = 0.94
 
 
 class Role(enum.Enum):
     SEARCH = enum.auto()
+    CLEAR = enum.auto()
     PROVE = enum.auto()
     BOUND = enum.auto()
     POLISH = enum.auto()
@@ -45,8 +47,37 @@ def scouting_seconds(seconds: float) -> float:
     return min(max(_SCOUTING_SHARE * seconds, min(seconds / 5, _LEAST_SCOUTING)), _MOST_SCOUTING)
 
 
+def opening(form: NormalForm, seconds: float, threads: int) -> Lane:
+    """A large model's first level may count clashes, on which a relaxation says little.
+
+    The search then has every core until none is left, or else until nearly the end.
+    """
+    costs = form.objective[0].costs if form.objective else ()
+    counts_clashes = costs and all(
+        isinstance(x, EqualCost) and (x.weight >= 0).all() for x in costs
+    )
+    is_large = is_beyond_proof(len(form.domains.values), seconds)
+    if counts_clashes and is_large and threads > 1 and is_informative(form):
+        return [Turn(Role.CLEAR, _CLEARING_SHARE, threads)]
+    return []
+
+
 def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     """Sequences of turns that run side by side, on `threads` cores together."""
+    planned = _usual_lanes(form, seconds, threads)
+    if limiting_load(form) is None:
+        return planned
+    # A cut gets most of its bound in the first seconds, while the heuristic scouts.
+    scout = scouting_seconds(seconds) / max(seconds, 1e-9)
+    bound = Turn(Role.BOUND, scout)
+    if threads == 1:
+        return [[Turn(Role.SEARCH, scout), Turn(Role.BOUND, 2 * scout), *planned[0]]]
+    if len(planned) == 1:
+        return [[Turn(Role.SEARCH, scout, threads - 1), *planned[0]], [bound]]
+    return [planned[0], [bound, *planned[1]]]
+
+
+def _usual_lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
     literals = len(form.domains.values)
     is_large = is_beyond_proof(literals, seconds)
     wants_bound = literals > _SIMPLEX_LITERALS and is_informative(form)
@@ -88,5 +119,6 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
 def in_sequence(form: NormalForm, threads: int) -> list[Lane]:
     """One turn after another, for a work limit: the clock then decides nothing."""
     is_large = is_beyond_proof(len(form.domains.values), 0)
-    last = [Turn(Role.BOUND, 1)] * is_informative(form) if is_large else [Turn(Role.PROVE, 1)]
+    has_bound = is_informative(form) or limiting_load(form) is not None
+    last = [Turn(Role.BOUND, 1)] * has_bound if is_large else [Turn(Role.PROVE, 1)]
     return [[Turn(Role.SEARCH, 1, threads), *last]]

@@ -3,7 +3,7 @@
 from skyopt.plugin.backend import Ability, Backend, Outcome
 from skyopt.plugin.discovery import Registry, installed
 from skyopt.plugin.hooks import CONTRACT, hookimpl
-from skyopt.plugin.options import Options
+from skyopt.plugin.options import Options, parse_options
 from skyopt.plugin.problem import Example, Formulation, Generator, Plan, Problem, Verdict
 from skyopt.plugin.task import Findings, Task, precedes
 
@@ -24,5 +24,6 @@ __all__ = [
     "Verdict",
     "hookimpl",
     "installed",
+    "parse_options",
     "precedes",
 ]

@@ -1,6 +1,7 @@
 """Typed options, as backends, problems and generators declare them."""
 
 import difflib
+import os
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -29,6 +30,8 @@ class Options(BaseModel):
             return value
         if isinstance(value, str):
             return [part.strip() for part in value.split(",") if part.strip()]
+        if isinstance(value, os.PathLike):
+            return [os.fspath(value)]
         return [value] if isinstance(value, int | float) else value
 
 
@@ -79,6 +82,7 @@ def _describe(kind: type[BaseModel], fault: Mapping[str, Any], owner: str) -> st
         known = [field.alias or key for key, field in kind.model_fields.items()]
         return f"There is no option {name!r} for {owner}. {suggestion(name, known)}"
     if fault["type"] == "missing" and len(fault["loc"]) == 1:
-        return f"Option {name!r} of {owner} is required (--{name.replace('_', '-')})."
+        flag = f" (--{name.replace('_', '-')})" * issubclass(kind, Options)
+        return f"Option {name!r} of {owner} is required{flag}."
     reason = reason[:1].lower() + reason[1:]
     return f"Option {name!r} of {owner} cannot be {fault['input']!r}: {reason}."

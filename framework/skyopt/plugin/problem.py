@@ -54,6 +54,9 @@ class Plan:
         metrics and warned about; otherwise they are an internal fault.
     options
         The options that the plan is to be verified under, if the method settled some of them.
+    outside_model
+        Whether the method has choices that the model lacks. In a study, its plan may then beat
+        the model's optimum without contradicting the proof.
     """
 
     solution: pd.DataFrame | None
@@ -66,6 +69,7 @@ class Plan:
     explanation: Sequence[str] = ()
     baseline: bool = False
     options: typed.Options | None = None
+    outside_model: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +105,7 @@ class Generator:
     """A kind of seeded instance for ``skyopt generate``: ``write(options, seed, path)``.
 
     If it can start from a file, `input` names the option that a file on the command line fills.
+    A study names the files that it generates with `suffix`.
     """
 
     name: str
@@ -108,14 +113,20 @@ class Generator:
     Options: type[typed.Options]
     write: Callable[[Any, int, Path], None]
     input: str | None = None
+    suffix: str = ".csv"
 
 
 @dataclass(frozen=True)
 class Example:
-    """The inputs and the options of an instance that a problem made up."""
+    """The inputs and the options of an instance that a problem made up.
+
+    A demo may add a `comparison`: small instances, as ``[[instances]]`` of a study file without
+    their ``problem``. ``skyopt demo`` compares the backends on the first problem that has one.
+    """
 
     inputs: Sequence[Any]
     options: Mapping[str, Any] = field(default_factory=dict)
+    comparison: Sequence[Mapping[str, Any]] = ()
 
 
 class Problem(ABC, Generic[ProblemOptions, Instance]):
@@ -151,7 +162,11 @@ class Problem(ABC, Generic[ProblemOptions, Instance]):
 
     @abstractmethod
     def read(self, inputs: Sequence[Any], options: ProblemOptions) -> Instance:
-        """Read paths, or objects such as DataFrames. Bad input raises `InputError`."""
+        """Read paths, or objects such as DataFrames. Bad input raises `InputError`.
+
+        Read the files that options name here too. A study pickles the instance once, and
+        solves it where they may not exist.
+        """
 
     @abstractmethod
     def formulate(self, instance: Instance, options: ProblemOptions) -> Formulation:

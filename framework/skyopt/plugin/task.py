@@ -120,6 +120,7 @@ class Task(Generic[BackendOptions]):
     work_limit: int | None = None
     _link: Link = field(default_factory=Link, repr=False)
     _first_level: int = 0
+    _configured: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         self.best: IntArray | None = None
@@ -227,7 +228,8 @@ class Task(Generic[BackendOptions]):
         Parameters
         ----------
         backend, form, options
-            The form may have any kinds; it is lowered for the backend.
+            The form may have any kinds; it is lowered for the backend. The options go on top
+            of those that the user has set for that backend.
         seconds, work_limit, seed, threads
             Its limits. It also ends when this task should stop.
         in_process
@@ -246,9 +248,10 @@ class Task(Generic[BackendOptions]):
         from skyopt.solving.delegation import Delegation
         from skyopt.solving.job import FormJob
 
-        parsed = parse_options(backend.Options, options or {}, f"backend {backend.name!r}")
+        given = {**self._configured.get(backend.name, {}), **(options or {})}
+        parsed = parse_options(backend.Options, given, f"backend {backend.name!r}")
         seed = self.seed if seed is None else seed
-        job = FormJob(form, backend, parsed, seed, threads, work_limit)
+        job = FormJob(form, backend, parsed, seed, threads, work_limit, self._configured)
         delegation = Delegation(self, job, on_news, until)
         return delegation.run_here(seconds) if in_process else delegation.run_apart(seconds)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import html
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,12 +32,15 @@ class Section:
         Plotly figures; two or more stand side by side. Pass users' text through `literal`.
     table
         Its first 200 rows are shown.
+    links
+        Files beside the page, by the text to show for each.
     """
 
     title: str
     text: str = ""
     figures: Sequence[Figure] = ()
     table: pd.DataFrame | None = None
+    links: Mapping[str, str] = field(default_factory=dict)
 
 
 def literal(text: object) -> str:
@@ -46,6 +50,8 @@ def literal(text: object) -> str:
 
 def shown(value: Any) -> str:
     """A number or any other value as a reader would write it."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
@@ -99,7 +105,10 @@ def _section(section: Section) -> str:
     plots = "".join(map(_plot, section.figures))
     table = "" if section.table is None else _table(section.table)
     heading = f"<h2>{html.escape(section.title)}</h2>"
-    return f'<section>{heading}{text}<div class="plots">{plots}</div>{table}</section>'
+    links = "".join(
+        f'<a href="{quote(to)}">{html.escape(x)}</a>' for x, to in section.links.items()
+    )
+    return f'<section>{heading}{text}{links}<div class="plots">{plots}</div>{table}</section>'
 
 
 def _plot(figure: Figure) -> str:

@@ -43,7 +43,14 @@ def outcome(answer: Answer) -> str:
     if answer.status == "feasible" and any(answer.bound or ()):
         assert answer.bound is not None
         names = objective_names(answer._definition, answer.options, len(answer.bound))
-        status += f" (lower bound: {costs(names, answer.bound)})"
+        gap = f"; gap {answer.gap:.1%}" if answer.gap is not None else ""
+        status += f" (lower bound: {costs(names, answer.bound)}{gap})"
     solver = [answer.method] * (answer.method != "model") + [answer.backend or ""]
     who = " on ".join(filter(None, solver)) or "the check of the input"
+    credits = [
+        f"{what} {name}"
+        for what, name in (("plan by", answer.found_by), ("bound by", answer.bound_by))
+        if name not in (None, answer.backend, "start")
+    ]
+    who += f" ({', '.join(credits)})" if credits else ""
     return f"{status}; {who} {_STOPPED[answer.stopped]} {answer.seconds['solve']:.1f} s."

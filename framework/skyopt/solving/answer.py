@@ -14,7 +14,7 @@ from skyopt.files import csv_text
 from skyopt.plugin import Problem, Verdict
 from skyopt.solving.blame import blaming
 from skyopt.solving.output import plain, write_folder
-from skyopt.solving.result import Progress, Status, Stopped
+from skyopt.solving.result import Progress, Status, Stopped, relative_gap
 from skyopt.solving.settings import Settings
 
 if TYPE_CHECKING:
@@ -66,7 +66,13 @@ class Answer:
     verdict: Verdict = field(repr=False)
     _definition: Problem[Any, Any] = field(repr=False)
     _settings: Settings = field(repr=False)
-    _inputs: tuple[str, ...] = field(repr=False)
+    _is_outside_model: bool = field(repr=False)
+    _inputs: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that the bound leaves open, at the first level that is open."""
+        return relative_gap(self.objective, self.bound)
 
     def to_json(self) -> str:
         """The text of ``result.json``."""
@@ -81,6 +87,7 @@ class Answer:
             "stopped": self.stopped,
             "objective": self.objective,
             "bound": self.bound,
+            "gap": self.gap,
             "found_by": self.found_by,
             "bound_by": self.bound_by,
             "seconds": {name: round(value, 3) for name, value in self.seconds.items()},

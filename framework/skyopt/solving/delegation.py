@@ -2,15 +2,11 @@
 
 import contextlib
 import math
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
-
-import cloudpickle
 
 from skyopt.arrays import IntArray
 from skyopt.errors import InputError, PluginError
@@ -18,8 +14,9 @@ from skyopt.plugin import Ability, Outcome, Task
 from skyopt.plugin.task import START, Findings, Link, precedes
 from skyopt.solving import process
 from skyopt.solving.job import FormJob
-from skyopt.solving.referee import disagree
-from skyopt.solving.supervisor import COMPILE_SECONDS
+from skyopt.solving.memory import Gauge
+from skyopt.solving.process import COMPILE_SECONDS
+from skyopt.solving.referee import refutation
 
 # Half of the supervisor's grace, so that the backend that delegates can still return in time.
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.015
@@ -27,6 +24,8 @@ _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.015
 # A heuristic with no solution of its own yet may still be setting up, and gets longer.
 _REPLACING_SECONDS, _SETTING_UP_SECONDS = 1.0, 3.0
 _POLL_SECONDS = 0.02
+# The others go on if one backend is stopped before all of them together reach the limit.
+_MEMORY_SHARE = 0.6
 
 
 class Delegation:
@@ -65,8 +64,7 @@ class Delegation:
         # Starting the worker does not shorten its turn, nor use up a margin that the caller left.
         left = self._task.time_left()
         margin = min(left - seconds, _GRACE_SECONDS) if seconds < left else 0.0
-        package = type(self._job.backend).__module__.partition(".")[0]
-        worker = process.hire(f"{package}, delegated")
+        worker = process.hire(f"{process.package_of(self._job.backend)}, delegated")
         is_fit = False
         try:
             if not self._prepare(worker):
@@ -93,7 +91,7 @@ class Delegation:
         if self._name not in worker.prepared:
             worker.prepared.add(self._name)
             worker.preparing += 1
-            self._send(worker, None, COMPILE_SECONDS.value)
+            worker.assign(self._job.backend, None, COMPILE_SECONDS.value)
         with link.state("starting", int(is_first and worker.preparing > 0)):
             while worker.preparing and not self._is_cancelled():
                 worker.preparing -= self._has_returned(worker)
@@ -103,11 +101,14 @@ class Delegation:
 
     def _serve(self, worker: process.Worker, seconds: float) -> bool:
         """Handle messages until the worker returns (true) or must be killed (false)."""
-        self._send(worker, self._job, seconds)
+        worker.assign(self._job.backend, self._job, seconds)
+        gauge = Gauge(worker.pid, _MEMORY_SHARE)
         self._clock.deadline, kill_at = time.monotonic() + seconds, math.inf
         while time.monotonic() < kill_at:
             if self._has_returned(worker):
                 return True
+            if excess := gauge.excess():
+                raise self._fault(excess)
             is_over = self._task.should_stop()
             if kill_at == math.inf and (is_over or self._until() or not self._clock.time_left()):
                 worker.send("stop")
@@ -118,15 +119,6 @@ class Delegation:
                 grace = max(_GRACE_SECONDS, _GRACE_SHARE * min(seconds, 60))
                 kill_at = min(kill_at, time.monotonic() + grace)
         return False
-
-    def _send(self, worker: process.Worker, job: FormJob | None, seconds: float) -> None:
-        try:
-            request = cloudpickle.dumps(self._job.backend), cloudpickle.dumps(job)
-        except Exception as error:
-            raise self._fault(f"cannot be sent to its process with this model: {error}") from None
-        last_resort = 1.1 * seconds + COMPILE_SECONDS.value + 10
-        paths = [str(path) for path in sys.path]
-        worker.send("job", paths, dict(os.environ), *request, seconds, last_resort)
 
     def _has_returned(self, worker: process.Worker) -> bool:
         """Handle the next message, if one comes soon."""
@@ -210,8 +202,6 @@ class Delegation:
             self._found = replace(found, outcome=outcome, bounds=bounds, bound_by=self._name)
 
     def _check_bounds(self) -> None:
-        for bound, cost in zip(self._found.bounds, self._found.cost or (), strict=False):
-            if disagree(bound, cost):
-                if bound > cost:
-                    raise self._fault(f"reported the bound {bound}, but a solution costs {cost}")
-                return
+        bounds, cost = self._found.bounds, self._found.cost or ()
+        if (n := refutation(bounds, cost)) is not None:
+            raise self._fault(f"reported the bound {bounds[n]}, but a solution costs {cost[n]}")

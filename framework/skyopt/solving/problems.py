@@ -127,26 +127,37 @@ def answer_with(
     stop: threading.Event | None = None,
 ) -> Answer:
     """`solve_problem`, once the settings are known."""
-    methods = ["model", *problem.methods]
-    if settings.method not in methods:
-        advice = suggestion(settings.method, methods)
-        raise InputError(f"Problem {problem.name!r} has no method {settings.method!r}. {advice}")
+    check_method(problem, settings.method)
     began = time.monotonic()
     instance = read_instance(problem, inputs, options)
     seconds = {"read": time.monotonic() - began}
-    stop = stop or threading.Event()
-    run = Run(problem, instance, options, settings, backend, stop, on_progress)
+    run = Run(problem, instance, options, settings, backend, stop or threading.Event(), on_progress)
+    answer = complete(run, explain)
+    names = tuple(os.fspath(each) for each in inputs if isinstance(each, str | os.PathLike))
+    return replace(answer, seconds={**seconds, **answer.seconds}, _inputs=names)
+
+
+def check_method(problem: AnyProblem, method: str) -> None:
+    methods = ["model", *problem.methods]
+    if method not in methods:
+        advice = suggestion(method, methods)
+        raise InputError(f"Problem {problem.name!r} has no method {method!r}. {advice}")
+
+
+def complete(run: Run[Any, Any], explain: bool = False) -> Answer:
+    """Carry out the run's method, and verify its plan."""
+    problem, settings, stop, instance = run._problem, run._settings, run._stop, run.instance
     with blaming(problem), catching_interrupt(stop):
         with watching(problem, run._overrun):
             plan = expect(problem, problem.solve(settings.method, run), Plan)
-        seconds |= run._off_clock | {"solve": run.elapsed()}
+        seconds = run._off_clock | {"solve": run.elapsed()}
         stopped = Stopped.INTERRUPTED if stop.is_set() else Stopped.TIME_LIMIT
         stopped = plan.stopped or (stopped if run.should_stop() else Stopped.FINISHED)
         if explain and plan.solution is None:
             plan = _explained(plan, run, settings, stop)
     log.info("Verifying the solution")
     began = time.monotonic()
-    options = plan.options or options
+    options = plan.options or run.options
     verdict = _verified(problem, instance, options, plan)
     unsolved = Status.INFEASIBLE if plan.status is Status.INFEASIBLE else Status.UNKNOWN
     return Answer(
@@ -170,7 +181,7 @@ def answer_with(
         verdict=verdict,
         _definition=problem,
         _settings=settings,
-        _inputs=tuple(os.fspath(x) for x in inputs if isinstance(x, str | os.PathLike)),
+        _is_outside_model=plan.outside_model or options != run.options,
     )
 
 

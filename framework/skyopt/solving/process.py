@@ -9,15 +9,51 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, ClassVar
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import IO, Any, BinaryIO, ClassVar
 
+import cloudpickle
+
+from skyopt.errors import PluginError
+from skyopt.limits import Limit
+from skyopt.plugin import Backend
+
+COMPILE_SECONDS = Limit("SKYOPT_MAX_COMPILE_SECONDS", 300, "seconds to start and compile")
 _MOST_IDLE = 4
+
+
+def python(
+    module: str, log: IO[bytes], environment: Mapping[str, str] | None = None, stdin: Any = None
+) -> subprocess.Popen[bytes]:
+    """Run a module's ``main`` in a new interpreter, which finds what this one can import."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {module} import main; main()"],
+        env={**os.environ, **(environment or {}), "PYTHONPATH": os.pathsep.join(paths())},
+        stdin=stdin or subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        start_new_session=True,  # Ctrl-C is for the process that started it to handle.
+    )
+
+
+def paths() -> list[str]:
+    return [str(path) for path in sys.path]
+
+
+def take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """In such a ``main``: standard input and output. What is printed goes to the log instead."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return requests, replies
 
 
 class Worker:
@@ -32,18 +68,14 @@ class Worker:
     announce: ClassVar[Callable[[list[int]], None] | None] = None
     """In a worker, tells its supervisor of each change to those."""
 
-    def __init__(self, package: str):
+    def __init__(self, package: str, start: Callable[[IO[bytes]], Any] | None = None):
+        """`start` gets the log, and returns the likes of a `Popen` that runs `worker.main`."""
         self.package = package
         self.creator = os.getpid()
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from skyopt.solving.worker import main; main()"],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            start_new_session=True,  # Ctrl-C is the supervisor's to handle.
-        )
+        self._process = start(self._log) if start else python("skyopt.solving.worker", self._log)
+        self._scratch = Path(tempfile.gettempdir(), f"skyopt-{uuid.uuid4().hex}")
+        self.pid = self._process.pid
         # Bounded, so that a flood of solutions slows the backend and does not fill the memory.
         self._inbox: queue.Queue[tuple[Any, ...]] = queue.Queue(16)
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -74,6 +106,17 @@ class Worker:
         self._log.seek(0)
         return text
 
+    def assign(self, backend: Backend[Any], job: object, seconds: float) -> None:
+        """Send a job, or `None` only to have the backend prepared."""
+        try:
+            request = cloudpickle.dumps(backend), cloudpickle.dumps(job)
+        except Exception as error:
+            raise PluginError(
+                f"Backend {backend.name!r} cannot be sent to its process with this model: {error}."
+            ) from None
+        last_resort = 1.1 * seconds + COMPILE_SECONDS.value + 10
+        self.send("job", paths(), dict(os.environ), self._scratch, *request, seconds, last_resort)
+
     def is_alive(self) -> bool:
         return self.creator == os.getpid() and self._process.poll() is None
 
@@ -82,16 +125,17 @@ class Worker:
         if self.creator != os.getpid():
             return  # A fork inherited this handle; the process is its parent's.
         self._is_killed = True
-        kill_groups([self._process.pid, *self._staff])
+        kill_groups([self.pid, *self._staff])
         self._process.kill()
         self._enrol(Worker.living.discard)
         self._outbox.put(None)
         self._process.wait()
         self._log.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _enrol(self, change: Callable[[int], None]) -> None:
         with _roll_lock:
-            change(self._process.pid)
+            change(self.pid)
             if Worker.announce:
                 Worker.announce(list(Worker.living))
 
@@ -130,6 +174,10 @@ def kill_groups(leaders: Iterable[int]) -> None:
     for leader in leaders if hasattr(os, "killpg") else ():
         with contextlib.suppress(OSError):
             os.killpg(leader, signal.SIGKILL)
+
+
+def package_of(backend: Backend[Any]) -> str:
+    return type(backend).__module__.partition(".")[0]
 
 
 def hire(package: str) -> Worker:

@@ -17,6 +17,14 @@ def disagree(claim: float, truth: float) -> bool:
     return not abs(claim - truth) <= (min(allowed, 0.25) if isinstance(truth, int) else allowed)
 
 
+def refutation(bounds: Sequence[float | None], cost: Sequence[float]) -> int | None:
+    """The level at which a valid solution of this cost shows the bounds to be false, if any."""
+    for level, (bound, each) in enumerate(zip(bounds, cost, strict=False)):
+        if bound is None or disagree(bound, each):
+            return level if bound is not None and bound > each else None
+    return None
+
+
 class Referee:
     """The best valid solution and the bounds of one solve. A false claim raises `PluginError`."""
 
@@ -121,8 +129,6 @@ class Referee:
                 self._on_progress(self.trace[-1])
 
     def _check_bounds(self) -> None:
-        for bound, cost in zip(self._bounds, self.objective or (), strict=False):
-            if disagree(bound, cost):
-                if bound > cost:
-                    raise self.fault(f"reported the bound {bound}, but a solution costs {cost}")
-                return
+        bounds, cost = self._bounds, self.objective or ()
+        if (n := refutation(bounds, cost)) is not None:
+            raise self.fault(f"reported the bound {bounds[n]}, but a solution costs {cost[n]}")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import enum
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from skyopt.arrays import Array, IntArray
@@ -25,6 +27,20 @@ class Stopped(enum.StrEnum):
     FINISHED = "finished"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
+
+
+def relative_gap(
+    objective: Sequence[float] | None, bound: Sequence[float | None] | None
+) -> float | None:
+    """How far the cost may lie above the optimum, at the first level that is open, from 0 to 1."""
+    if objective is None or bound is None:
+        return None
+    for cost, least in zip(objective, bound, strict=True):
+        if least is None:
+            return None
+        if not math.isclose(cost, least, rel_tol=1e-6, abs_tol=1e-9):
+            return min(abs(cost - least) / max(abs(cost), abs(least)), 1.0)
+    return 0.0
 
 
 @dataclass(frozen=True)
@@ -81,6 +97,11 @@ class Result:
     trace: tuple[Progress, ...] = field(repr=False)
     warnings: tuple[str, ...]
     _model: str = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that the bound leaves open, at the first level that is open."""
+        return relative_gap(self.objective, self.bound)
 
     def __getitem__(self, expression: Expression) -> Array:
         if self.values is None:

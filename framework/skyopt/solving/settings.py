@@ -17,7 +17,6 @@ Config = str | os.PathLike[str] | bool
 """A configuration file; `True` for the usual one, `False` for neither file nor environment."""
 Layer = dict[str, Any]
 
-DEFAULT_BACKEND = "local"
 FILE_NAME = "skyopt.toml"
 
 
@@ -27,14 +26,22 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     format: Literal[1] = 1
-    backend: str = Field(DEFAULT_BACKEND, description="The solver; see `skyopt backends`.")
-    method: str = Field("model", description="The model, or another procedure of the problem.")
-    time_limit: float = Field(60, ge=0, description="Seconds for translation and search.")
-    work_limit: int | None = Field(None, ge=0, description="The most steps a backend may take.")
-    seed: int = Field(0, ge=0, lt=2**31, description="Seeds every random choice.")
-    threads: int | None = Field(None, ge=1, le=1024, description="Cores to use; all by default.")
-    out: Path | None = Field(None, description="Folder for the result, the solution and a report.")
-    as_json: bool = Field(False, alias="json", description="Print the result as JSON.")
+    backend: str = Field(default="auto", description="The solver; see `skyopt backends`.")
+    method: str = Field(
+        default="model", description="The model, or another procedure of the problem."
+    )
+    time_limit: float = Field(default=60, ge=0, description="Seconds for translation and search.")
+    work_limit: int | None = Field(
+        default=None, ge=0, description="The most steps a backend may take."
+    )
+    seed: int = Field(default=0, ge=0, lt=2**31, description="Seeds every random choice.")
+    threads: int | None = Field(
+        default=None, ge=1, le=1024, description="Cores to use; all by default."
+    )
+    out: Path | None = Field(
+        default=None, description="Folder for the result, the solution and a report."
+    )
+    as_json: bool = Field(default=False, alias="json", description="Print the result as JSON.")
     backends: dict[str, Layer] = {}
     problems: dict[str, Layer] = {}
 
@@ -117,15 +124,20 @@ def _from_file(config: Config) -> tuple[str, Layer]:
     path = Path(named or FILE_NAME)
     if (not named and not path.exists()) or (path.is_file() and not path.stat().st_size):
         return str(path), {}
+    return str(path), read_toml(path)
+
+
+def read_toml(path: Path) -> Layer:
+    """A configuration or a study file, unless it is from a newer release."""
     from skyopt.files import read_text
 
     try:
-        layer = tomllib.loads(read_text(path))
+        content = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
-    if isinstance(layer.get("format"), int) and layer["format"] > 1:
-        raise InputError(f"{path} has format {layer['format']}, from a newer skyopt. Upgrade it.")
-    return str(path), layer
+    if isinstance(content.get("format"), int) and content["format"] > 1:
+        raise InputError(f"{path} has format {content['format']}, from a newer skyopt. Upgrade it.")
+    return content
 
 
 def _from_environment() -> tuple[str, Layer]:

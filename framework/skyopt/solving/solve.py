@@ -78,7 +78,8 @@ def solve_with(
     if not isinstance(model, Model):
         raise ModelError(f"solve() takes a Model, not {model!r:.60}.")
     chosen, parsed = choose_backend(settings, backend, options)
-    job = Job(model, chosen, parsed, settings.seed, settings.cores, settings.work_limit)
+    limits = settings.seed, settings.cores, settings.work_limit
+    job = Job(model, chosen, parsed, *limits, settings.backends)
     referee = Referee(model, chosen.name, on_progress)
     stop = stop or threading.Event()
     with catching_interrupt(stop):

@@ -5,11 +5,15 @@ import faulthandler
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
 import traceback
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from skyopt.errors import InputError, PluginError
@@ -18,11 +22,9 @@ from skyopt.solving import process
 from skyopt.solving.job import FormJob, Job
 
 
-def main() -> None:
-    """Take over standard input and output as the pipes; whatever is printed goes to the log."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+def main(after_job: Callable[[], None] = lambda: None) -> None:
+    """Serve the jobs that come by standard input."""
+    requests, replies = process.take_pipes()
     jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
     lock = threading.Lock()
@@ -38,21 +40,24 @@ def main() -> None:
         reply = _serve(Link(send, stop=stop), *request)
         sys.stdout.flush()
         sys.stderr.flush()
+        after_job()
         send(*reply)
 
 
 def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[tuple[Any, ...]]") -> None:
-    stop = threading.Event()
+    stop, scratch = threading.Event(), None
     with contextlib.suppress(Exception):
         while True:
             kind, *request = pickle.load(requests)
             if kind == "stop":
                 stop.set()
             else:
-                stop = threading.Event()
+                stop, scratch = threading.Event(), request[2]
                 jobs.put((stop, *request))
     # The supervisor is gone. Take along any solver that runs as a program of its own.
     process.kill_groups(list(process.Worker.living))
+    if scratch:
+        shutil.rmtree(scratch, ignore_errors=True)
     if hasattr(os, "killpg"):
         os.killpg(0, signal.SIGKILL)
     os._exit(1)
@@ -62,6 +67,7 @@ def _serve(
     link: Link,
     paths: list[str],
     environment: dict[str, str],
+    scratch: Path,
     backend: bytes,
     job: bytes,
     seconds: float,
@@ -74,6 +80,9 @@ def _serve(
     # An engine that holds the interpreter's lock would outlive a supervisor that was killed.
     faulthandler.dump_traceback_later(min(last_resort, 1e8), exit=True)
     try:
+        # A solver that is killed cannot tidy up, so its files go where the supervisor can.
+        scratch.mkdir(mode=0o700, exist_ok=True)
+        tempfile.tempdir = str(scratch)
         pickle.loads(backend).prepare()
         began = time.monotonic()
         link.deadline = began + seconds

@@ -28,13 +28,13 @@ def configuration(tmp_path, monkeypatch):
 
 
 def test_each_layer_beats_the_one_below(monkeypatch):
-    assert resolve({}, config=False).backend == "local"
+    assert resolve({}, config=False).backend == "auto"
     assert resolve({}).backend == "highs"
     assert resolve({}, problem="levels").backend == "cp"
     monkeypatch.setenv("SKYOPT_BACKEND", "pyomo")
     assert resolve({"backend": None}, problem="levels").backend == "pyomo"
     assert resolve({"backend": "local"}, problem="levels").backend == "local"
-    assert resolve({}, config=False).backend == "local"
+    assert resolve({}, config=False).backend == "auto"
 
 
 def test_tables_merge_key_by_key(monkeypatch):

@@ -143,3 +143,21 @@ def test_a_schedule_keeps_to_its_cores_and_uses_all_the_time(length, threads):
         ends = [turn.until for turn in lane]
         assert ends == sorted(ends)
         assert ends[-1] == 1
+
+
+def test_the_backends_that_it_runs_take_the_options_set_for_them(tmp_path):
+    config = tmp_path / "skyopt.toml"
+    config.write_text('[backends.cpsat]\nparameters = "no_such_thing: 1"')
+    options = {"exact": "highs", "heuristic": "cpsat"}
+    result = solve(queue(), "auto", options=options, work_limit=1000, config=config)
+    assert result.status == "optimal"
+    assert "no_such_thing" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("size", "threads", "cores"), [(9000, 4, [4]), (9000, 1, []), (90, 4, [])])
+def test_a_large_model_has_every_core_for_its_clashes(size, threads, cores):
+    m = Model()
+    x = m.variable("x", -3, 3, shape=size)
+    m.minimize((x[1:] == x[:-1]).sum(), abs(x).sum())
+    assert [turn.threads for turn in schedule.opening(normalize(m), 45, threads)] == cores
+    assert schedule.opening(normalize(queue(size)), 45, threads) == []
