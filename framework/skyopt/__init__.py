@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from skyopt._lazy import exporter
-from skyopt.errors import InputError, ModelError, PluginError, SkyoptError
+from skyopt.errors import InputError, LimitError, ModelError, PluginError, SkyoptError
 
 if TYPE_CHECKING:
     from skyopt.blocks.base import GlobalConstraint
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from skyopt.solving.result import Progress, Result, Status, Stopped
     from skyopt.solving.run import Run
     from skyopt.solving.solve import solve
+    from skyopt.study.running import read_study, run_study
 
 __all__ = [
     "Answer",
@@ -37,6 +38,7 @@ __all__ = [
     "Expression",
     "GlobalConstraint",
     "InputError",
+    "LimitError",
     "Model",
     "ModelError",
     "PluginError",
@@ -59,6 +61,8 @@ __all__ = [
     "maximum",
     "min_run_weight",
     "minimum",
+    "read_study",
+    "run_study",
     "solve",
     "solve_problem",
     "sort",
@@ -88,6 +92,7 @@ if not TYPE_CHECKING:
             "skyopt.solving.result": "Progress Result Status Stopped",
             "skyopt.solving.run": "Run",
             "skyopt.solving.solve": "solve",
+            "skyopt.study.running": "read_study run_study",
         },
     )
 

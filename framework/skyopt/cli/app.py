@@ -14,15 +14,19 @@ from cyclopts import App, CycloptsError
 from skyopt.errors import InputError, SkyoptError
 
 _COMMANDS = {
-    "demo": "Solve built-in data from end to end.",
+    "demo": "Solve every problem on built-in data, and compare the backends on one.",
     "solve": "Solve a problem: `skyopt solve PROBLEM INPUT...`",
     "check": "Check a solution against the input, without the model.",
     "generate": "Make a seeded instance.",
     "export": "Write a problem's model as an MPS or LP file.",
+    "study": "Compare solvers over many instances and seeds.",
     "backends": "List the backends, their options, and why any cannot be used.",
 }
 # Commands of packages that the framework may not import; they come through entry points.
-_OUTSIDE = {"conformance": "Test whether a backend gives right answers."}
+_OUTSIDE = {
+    "inspect": "Say what a file holds, and what cleaning would drop.",
+    "conformance": "Test whether a backend gives right answers.",
+}
 
 
 class Exit(enum.IntEnum):

@@ -39,7 +39,7 @@ def _parameters(problem: AnyProblem) -> list[inspect.Parameter]:
     ]
 
 
-def run(problem: AnyProblem, inputs: Sequence[Any], own: Given, flags: Given) -> int:
+def _run(problem: AnyProblem, inputs: Sequence[Any], own: Given, flags: Given) -> int:
     """Solve, write and summarise."""
     config, explain = flags.pop("config", True), flags.pop("explain", False)
     tables = parse_assignments(flags.pop("set", []))
@@ -85,5 +85,5 @@ solve = family(
     installed().problems.values(),
     installed().problem,
     _parameters,
-    run,
+    _run,
 )

@@ -35,6 +35,20 @@ class _Phases(logging.Handler):
 
 
 @contextlib.contextmanager
+def relaying_log(show_phase: Callable[[str], None] = lambda phase: None) -> Iterator[None]:
+    """Print the framework's warnings as they come, and pass its phases on."""
+    logger = logging.getLogger("skyopt")
+    handler, level = _Phases(show_phase), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@contextlib.contextmanager
 def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
     """Show the phase, the elapsed time, the best objective and the bound on a terminal.
 
@@ -73,14 +87,8 @@ def working(names: Names | None = None) -> Iterator[Callable[[Progress], None]]:
             notice = threading.Timer(_NOTICE_SECONDS, print, [phase], {"file": sys.stderr})
             notice.start()
 
-    logger = logging.getLogger("skyopt")
-    handler, level = _Phases(show_phase), logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
     try:
-        with contextlib.redirect_stdout(sys.stderr), display:
+        with relaying_log(show_phase), contextlib.redirect_stdout(sys.stderr), display:
             yield show_progress
     finally:
         notice.cancel()
-        logger.removeHandler(handler)
-        logger.setLevel(level)

@@ -1,0 +1,74 @@
+"""Measure what a study costs beside its runs, and the demo from a cold start."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+from harness import main, record
+
+STUDY = """
+time_limit = 5
+work_limit = 2000
+seeds = {seeds}
+
+[[instances]]
+problem = "coloring"
+generator = "random-graph"
+parameters = {{ vertices = 12, density = 0.5 }}
+seeds = {graphs}
+
+[[solvers]]
+backend = {backends}
+"""
+
+
+def seconds_of(*words, environment=None):
+    began = time.monotonic()
+    command = [sys.executable, "-m", "skyopt", *map(str, words)]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | (environment or {}))
+    return time.monotonic() - began
+
+
+def study(scratch, backends, graphs, seeds):
+    """The words of the command, for a study of so many graphs and seeds."""
+    file = Path(scratch, "study.toml")
+    lists = {"graphs": list(range(graphs)), "seeds": list(range(seeds))}
+    file.write_text(STUDY.format(backends=backends, **lists))
+    return "study", file, "--out", Path(scratch, "out")
+
+
+def overhead(arguments):
+    """One worker, and everything that is not solving: start, checks, storing and the report."""
+    with tempfile.TemporaryDirectory() as scratch:
+        seconds_of(*study(scratch, ["local"], 20, 1))  # It compiles once.
+    for backend in ("auto", "cp", "local", "highs", "pyomo", "cpsat"):
+        with tempfile.TemporaryDirectory() as scratch:
+            seconds = seconds_of(*study(scratch, [backend], 20, 10), "--workers", 1)
+            runs = pd.read_csv(Path(scratch, "out", "results.csv"))
+        each = (seconds - runs.seconds.sum()) / len(runs)
+        is_met = each < 0.3 and (runs.outcome == "ok").all()
+        record(f"{backend}: overhead of each of {len(runs)} runs, s", each, "under 0.3", is_met)
+
+
+def resume(arguments):
+    with tempfile.TemporaryDirectory() as scratch:
+        words = study(scratch, ["cp", "highs"], 50, 10)
+        record("1,000 runs, s", seconds_of(*words))
+        seconds = seconds_of(*words)
+    record("the same again, with tables and report, s", seconds, "under 5", seconds < 5)
+
+
+def demo(arguments):
+    with tempfile.TemporaryDirectory() as scratch:
+        caches = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+        cold = {name: str(Path(scratch, name)) for name in caches}
+        seconds = seconds_of("demo", "--out", Path(scratch, "demo"), environment=cold)
+    record("skyopt demo with empty caches, s", seconds, "under 180", seconds < 180)
+
+
+if __name__ == "__main__":
+    main(overhead, resume, demo)
