@@ -1,6 +1,7 @@
 # Each target makes its own virtual environment first.
 PYTHON ?= python3
 VENV ?= .venv
+PACKAGE ?= --editable ".[dev]"
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint
@@ -19,5 +20,5 @@ lint: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PACKAGE)
 	touch $@
