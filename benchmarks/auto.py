@@ -1,17 +1,19 @@
 """Measure `auto` against its targets, the single backends, and CP-SAT and HiGHS used directly.
 
-The whole table takes hours, nearly all of them on the graphs. Two variables shorten it:
+The whole table takes about two hours, half of them on the graphs. Two variables shorten it:
 RIVALS names the rivals to run, between commas (such as local,direct-cp-sat; empty for none),
 and GRAPHS the beginnings of the names of the graphs.
 """
 
 import math
 import os
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 import peers
-from harness import folder, main, record
+from harness import at_most, build, command, folder, main, record
 
 import skyopt
 from skyopt.plugin import installed, precedes
@@ -52,14 +54,17 @@ def rivals():
     return [name for name in chosen if name and name not in without]
 
 
-def contest(arguments, problem, path, seconds, **options):
-    """The answer of `auto`, which the problem has verified, and everyone's score."""
+def contest(arguments, problem, path, seconds, unbeatable=-math.inf, **options):
+    """The answer of `auto`, which the problem has verified, and everyone's score.
+
+    The rivals do not run if `auto` reaches a cost that is `unbeatable`.
+    """
     limits = {"time_limit": seconds, "seed": arguments.seed, "config": False}
     answer = skyopt.solve_problem(problem, path, options=options, backend="auto", **limits)
     model = installed().problem(problem).formulate(answer.instance, answer.options).model
     nothing = (math.inf,) * len(model.objective)
     scores = {"auto": Score(answer.objective or nothing, answer.status == "optimal")}
-    for name in rivals():
+    for name in rivals() if scores["auto"].cost[0] > unbeatable else ():
         if name in DIRECT:
             peer = name.removeprefix("direct-")
             cost, proved = peers.solve_directly(peer, normalize(model), seconds, arguments.seed)
@@ -84,10 +89,6 @@ def compare(what, scores):
             record(f"{what}: {name}", theirs, "auto is ahead", is_ahead)
         elif name != "auto":
             record(f"{what}: {name}", theirs, "auto within 1%", ours.is_near(theirs))
-
-
-def at_most(what, figure, most):
-    record(what, figure, f"at most {most:,}", figure <= most)
 
 
 def gap_percent(answer, level):
@@ -123,8 +124,8 @@ def france(arguments):
 
 def network_1000(arguments):
     network = folder(arguments, "cases") / "network-1000.json"
-    _, scores = contest(arguments, "sectors", network, 45, sectors=80)
-    at_most("cut", scores["auto"].cost[0], 48_800)
+    answer, scores = contest(arguments, "sectors", network, 45, sectors=80)
+    at_most(f"cut (bound {answer.bound[0]})", scores["auto"].cost[0], 48_800)
     compare("cut", scores)
 
 
@@ -138,32 +139,60 @@ def situations(arguments):
 
 
 def graphs(arguments):
+    """The rivals run on the graphs where `auto` stays above the best known value."""
     where = folder(arguments, "data") / "dimacs"
     known = pd.read_csv(where / "reference.csv", index_col="name").best_known
     chosen = known[known.index.str.startswith(tuple(os.environ.get("GRAPHS", "").split(",")))]
     table = {}
     for name, best in chosen.items():
-        table[name] = contest(arguments, "coloring", where / f"{name}.col", 60)[1]
+        table[name] = contest(arguments, "coloring", where / f"{name}.col", 60, best)[1]
         line = "; ".join(f"{who} {score}" for who, score in table[name].items())
         print(f"  {name} (best known {best}): {line}", flush=True)
-    for who in ("auto", *rivals()):
-        at_best = sum(table[name][who].cost[0] <= best for name, best in chosen.items())
-        proved = sum(scores[who].proved for scores in table.values())
-        if who == "auto" and len(chosen) == len(known):
-            record("auto: graphs at the best known value", at_best, "at least 46", at_best >= 46)
-            record("auto: graphs proved optimal", proved, "at least 42", proved >= 42)
-        else:
-            record(f"{who}: of {len(chosen)}, at the best known, proved", f"{at_best}, {proved}")
-        pairs = [(scores["auto"], scores[who]) for scores in table.values()]
+    at_best = sum(table[name]["auto"].cost[0] <= best for name, best in chosen.items())
+    proved = sum(scores["auto"].proved for scores in table.values())
+    for what, count, least in (("at the best known value", at_best, 46), ("proved", proved, 42)):
+        target = (f"at least {least}", count >= least) if len(chosen) == len(known) else ()
+        record(f"auto: of {len(chosen)} graphs, {what}", count, *target)
+    for who in rivals():
+        pairs = [(scores["auto"], scores[who]) for scores in table.values() if who in scores]
         if who in DIRECT:
             standings = [ours.standing(theirs) for ours, theirs in pairs]
             ahead, behind = standings.count(1), standings.count(-1)
             figure = f"{ahead}, {behind}"
             record(f"{who}: graphs with auto ahead, behind", figure, "ahead", ahead > behind)
-        elif who != "auto":
+        else:
             far = sum(not ours.is_near(theirs) for ours, theirs in pairs)
             at_most(f"{who}: graphs with auto over 1% behind", far, 0)
 
 
+def growth(arguments):
+    """One generated day of 32,000 flights against ten of them."""
+    for problem, kind, options in (
+        ("levels", "day", {"uncertainty": 3}),
+        ("slots", "entries", {"capacity_ratio": 0.8}),
+    ):
+        with tempfile.TemporaryDirectory() as scratch:
+            figures, path = [], Path(scratch, "traffic.parquet")
+            for days in (1, 10):
+                size = "--flights", 32_000 * days, "--days", days, "--seed", arguments.seed
+                command("generate", kind, *size, "--out", path)
+                run = build(problem, path, **options)
+                figures.append((sum(run.result.values()), run.gigabytes))
+                words = "{:.1f} s, {:.2f} GB".format(*figures[-1])
+                record(f"{problem}, {32_000 * days:,} flights: read, detect and build", words)
+            for what, one, ten in zip(("times", "memories"), *figures, strict=True):
+                at_most(f"{problem}: ratio of the {what}", ten / one, 12)
+            flags = [
+                x for key, value in options.items() for x in (f"--{key.replace('_', '-')}", value)
+            ]
+            run = command(
+                "solve", problem, path, *flags, "--time-limit", 45, "--json", allowed=(0, 4)
+            )
+        # `solve` returns a plan only if it passes the check.
+        cost, bound = run.result["objective"], run.result["bound"]
+        what = f"{problem}: 45 s of {run.seconds:.0f}, {run.gigabytes:.1f} GB, bound {bound}"
+        record(what, cost, "a valid plan", cost is not None)
+
+
 if __name__ == "__main__":
-    main(day_22453, day_32156, france, network_1000, situations, graphs)
+    main(day_22453, day_32156, france, network_1000, situations, graphs, growth)

@@ -1,17 +1,12 @@
 """Measure the `conflicts` problem against its targets, through the command line."""
 
-import json
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import folder, main, record
+from harness import command, folder, main, record
 
-SKYOPT = Path(sys.executable).with_name("skyopt")
 HORIZONTAL = "--level-changes 0"
 # Section 5.3 of the paper, and the set that smilo starts from.
 SETS = {
@@ -23,18 +18,10 @@ SETS = {
 STRUCTURED = {"roundabout": range(4, 21, 4), "flow": range(2, 21, 2), "grid": range(4, 21, 4)}
 
 
-def skyopt(*words):
-    done = subprocess.run([SKYOPT, *map(str, words)], capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(f"skyopt {' '.join(map(str, words))} failed:\n{done.stderr}")
-    return done.stdout
-
-
 def solve(arguments, path, flags):
     """The result, with the seconds of the whole command under `wall`."""
-    began = time.monotonic()
-    output = skyopt("solve", "conflicts", path, "--json", "--seed", arguments.seed, *flags.split())
-    return json.loads(output) | {"wall": time.monotonic() - began}
+    run = command("solve", "conflicts", path, "--json", "--seed", arguments.seed, *flags.split())
+    return run.result | {"wall": run.seconds}
 
 
 def case(arguments, name):
@@ -43,7 +30,7 @@ def case(arguments, name):
 
 def generated(scratch, family, flags):
     path = Path(scratch) / f"{family}.csv"
-    skyopt("generate", family, "--out", path, *flags.split())
+    command("generate", family, "--out", path, *flags.split())
     return path
 
 

@@ -2,17 +2,12 @@
 
 import json
 import math
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import shapely
-from harness import folder, main, record
-
-SKYOPT = Path(sys.executable).with_name("skyopt")
+from harness import command, folder, main, record
 
 # Points: sectors, the target for the cut, and the cut of a reference annealer.
 SIZES = {
@@ -23,26 +18,25 @@ SIZES = {
 }
 
 
-def skyopt(*arguments):
-    return subprocess.run([SKYOPT, *map(str, arguments)], capture_output=True, text=True)
-
-
 def solve(arguments, source, sectors, *flags):
     """The result, with the `wall` time, the `cut`, and whether plan and polygons are `sound`."""
     problem = ("sectors", source, "--sectors", sectors)
     with tempfile.TemporaryDirectory() as name:
-        out, began = Path(name), time.monotonic()
-        run = skyopt("solve", *problem, "--seed", arguments.seed, "--out", out, *flags)
-        wall = time.monotonic() - began
-        if run.returncode not in (0, 3, 4):
-            raise RuntimeError(run.stderr)
+        out, words = Path(name), (*problem, "--seed", arguments.seed, *flags)
+        run = command("solve", *words, "--out", out, allowed=(0, 3, 4))
         result = json.loads((out / "result.json").read_text())
         sound = (
-            run.returncode == 0
-            and skyopt("check", *problem, "--solution", out / "solution.csv").returncode == 0
+            run.status == 0
+            and not command(
+                "check", *problem, "--solution", out / "solution.csv", allowed=(0, 1)
+            ).status
             and has_sound_polygons(out, source, result["solution"], sectors)
         )
-    return result | {"wall": wall, "sound": sound, "cut": result["metrics"].get("cut", math.inf)}
+    return result | {
+        "wall": run.seconds,
+        "sound": sound,
+        "cut": result["metrics"].get("cut", math.inf),
+    }
 
 
 def has_sound_polygons(out, source, solution, sectors):
@@ -95,12 +89,6 @@ def local(arguments):
             record(f"{what}: seconds to the first plan", first, "<= 20", first <= 20)
 
 
-def default_backend(arguments):
-    result = solve(arguments, network(arguments, 1000), 80, "--time-limit", 45)
-    what, cut = f"1000/80, {result['backend']}, 45 s", result["cut"]
-    record(f"{what}: cut", f"{cut:,}", "<= 48,800", result["sound"] and cut <= 48_800)
-
-
 def two_phase(arguments):
     for points, (sectors, *_) in SIZES.items():
         result = solve(arguments, network(arguments, points), sectors, "--method", "two-phase")
@@ -131,8 +119,7 @@ def generated(arguments):
     for seed, (points, (sectors, *_)) in enumerate(SIZES.items(), arguments.seed + 1):
         with tempfile.TemporaryDirectory() as name:
             path, what = Path(name) / "network.json", f"{points}/{sectors}, seed {seed}"
-            made = skyopt("generate", "network", "--points", points, "--seed", seed, "--out", path)
-            made.check_returncode()
+            command("generate", "network", "--points", points, "--seed", seed, "--out", path)
             result = solve(arguments, path, sectors, "--backend", "local", "--time-limit", 10)
             record_sound(f"{what}, local, 10 s", result)
             record(f"{what}, local, 10 s: cut", f"{result['cut']:,}")
@@ -141,4 +128,4 @@ def generated(arguments):
 
 
 if __name__ == "__main__":
-    main(bisection, local, default_backend, two_phase, switzerland, generated)
+    main(bisection, local, two_phase, switzerland, generated)

@@ -1,63 +1,24 @@
 """Measure the `slots` problem against its targets, through the command line."""
 
-import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from harness import folder, main, record
+from harness import build, command, folder, main, record
 
 import skyopt
 from skyopt_atm.slots import Slots
 from skyopt_atm.slots.model import formulate
 from skyopt_atm.slots.timetable import timetable
 
-SKYOPT = Path(sys.executable).with_name("skyopt")
-
-# Run in a process of its own, so that the memory is that of these steps alone.
-BUILD = """
-import json, sys, time
-from skyopt.rewrite import normalize
-from skyopt_atm.slots import Slots, instance, model  # Imports are not timed.
-problem, options = Slots(), Slots.Options(**json.loads(sys.argv[2]))
-began = time.monotonic()
-day = problem.read([sys.argv[1]], options)
-read = time.monotonic()
-normalize(problem.formulate(day, options).model)
-print(json.dumps({"read": read - began, "build": time.monotonic() - read}))
-"""
-
-
-def run(*command):
-    """The JSON that a command prints, with the peak memory of its largest process."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode not in (0, 3, 4):
-            sys.exit(f"{' '.join(process.args)} failed:\n{errors.read()}")
-        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-        return json.load(output) | {"gigabytes": gigabytes}
-
 
 def solve(arguments, inputs, flags):
-    return run(
-        SKYOPT, "solve", "slots", *inputs, *flags.split(), "--seed", arguments.seed, "--json"
-    )
-
-
-def build(path, **options):
-    return run(sys.executable, "-c", BUILD, path, json.dumps(options, default=str))
+    words = *inputs, *flags.split(), "--seed", arguments.seed, "--json"
+    return command("solve", "slots", *words, allowed=(0, 3, 4)).result
 
 
 def generate(arguments, path, flags, seed=0):
-    command = [SKYOPT, "generate", "entries", *flags.split(), "--seed", arguments.seed + seed]
-    subprocess.run([*map(str, command), "--out", path], check=True, capture_output=True)
+    command("generate", "entries", *flags.split(), "--seed", arguments.seed + seed, "--out", path)
     return path
 
 
@@ -73,9 +34,10 @@ def france_inputs(arguments):
 
 def france(arguments):
     inputs = france_inputs(arguments)
-    built = build(inputs[0], capacities=inputs[2])
-    record("model built, s", built["build"], "< 3", built["build"] < 3)
-    record("memory to read and build, GB", built["gigabytes"], "< 1", built["gigabytes"] < 1)
+    built = build("slots", inputs[0], capacities=inputs[2])
+    seconds = built.result["build"] + built.result["normalize"]
+    record("model built, s", seconds, "< 3", seconds < 3)
+    record("memory to read and build, GB", built.gigabytes, "< 1", built.gigabytes < 1)
     record("fpfs, min", delay(solve(arguments, inputs, "--method fpfs")))
     casa = solve(arguments, inputs, "--method casa")
     record("casa, min", delay(casa))
@@ -84,13 +46,6 @@ def france(arguments):
     left = found["metrics"].get("overloaded_after")
     record("local in 30 s, windows overloaded", left, "0", left == 0)
     record("local in 30 s, min", delay(found), "<= 31,000", delay(found) <= 31_000)
-
-
-def france_auto(arguments):
-    found = solve(arguments, france_inputs(arguments), "--backend auto --time-limit 45")
-    record("auto in 45 s, min", delay(found), "<= 28,000", delay(found) <= 28_000)
-    gap = 100 * (1 - ((found["bound"] or [0])[0] or 0) / delay(found))
-    record("auto in 45 s, gap to its bound, %", gap, "<= 15", gap <= 15)
 
 
 def france_variants(arguments):
@@ -167,22 +122,5 @@ def other_seeds(arguments):
             record(f"day {seed}: local in 5 s, % under fpfs", saved, ">= 35", saved >= 35)
 
 
-def growth(arguments):
-    with tempfile.TemporaryDirectory() as scratch:
-        small = generate(arguments, Path(scratch, "small.csv"), "--flights 32000")
-        large = generate(arguments, Path(scratch, "large.csv"), "--flights 320000 --days 10")
-        one, ten = (build(path, capacity_ratio=0.8) for path in (small, large))
-        seconds = [each["read"] + each["build"] for each in (one, ten)]
-        record("320,000 flights read and built, s", seconds[1])
-        for what, ratio in (
-            ("time", seconds[1] / seconds[0]),
-            ("memory", ten["gigabytes"] / one["gigabytes"]),
-        ):
-            record(f"ten times the flights, times the {what}", ratio, "<= 12", ratio <= 12)
-        found = solve(arguments, [large], "--capacity-ratio 0.8 --backend local --time-limit 45")
-        record("local in 45 s, min", delay(found), "a valid plan", found["solution"] is not None)
-        record("fpfs, min", delay(solve(arguments, [large], "--capacity-ratio 0.8 --method fpfs")))
-
-
 if __name__ == "__main__":
-    main(france, france_auto, france_variants, europe, one_sector, other_seeds, growth)
+    main(france, france_variants, europe, one_sector, other_seeds)

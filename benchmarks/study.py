@@ -1,14 +1,10 @@
 """Measure what a study costs beside its runs, and the demo from a cold start."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
-from harness import main, record
+from harness import command, main, record
 
 STUDY = """
 time_limit = 5
@@ -26,13 +22,6 @@ backend = {backends}
 """
 
 
-def seconds_of(*words, environment=None):
-    began = time.monotonic()
-    command = [sys.executable, "-m", "skyopt", *map(str, words)]
-    subprocess.run(command, check=True, capture_output=True, env=os.environ | (environment or {}))
-    return time.monotonic() - began
-
-
 def study(scratch, backends, graphs, seeds):
     """The words of the command, for a study of so many graphs and seeds."""
     file = Path(scratch, "study.toml")
@@ -44,10 +33,10 @@ def study(scratch, backends, graphs, seeds):
 def overhead(arguments):
     """One worker, and everything that is not solving: start, checks, storing and the report."""
     with tempfile.TemporaryDirectory() as scratch:
-        seconds_of(*study(scratch, ["local"], 20, 1))  # It compiles once.
+        command(*study(scratch, ["local"], 20, 1))  # It compiles once.
     for backend in ("auto", "cp", "local", "highs", "pyomo", "cpsat"):
         with tempfile.TemporaryDirectory() as scratch:
-            seconds = seconds_of(*study(scratch, [backend], 20, 10), "--workers", 1)
+            seconds = command(*study(scratch, [backend], 20, 10), "--workers", 1).seconds
             runs = pd.read_csv(Path(scratch, "out", "results.csv"))
         each = (seconds - runs.seconds.sum()) / len(runs)
         is_met = each < 0.3 and (runs.outcome == "ok").all()
@@ -57,8 +46,8 @@ def overhead(arguments):
 def resume(arguments):
     with tempfile.TemporaryDirectory() as scratch:
         words = study(scratch, ["cp", "highs"], 50, 10)
-        record("1,000 runs, s", seconds_of(*words))
-        seconds = seconds_of(*words)
+        record("1,000 runs, s", command(*words).seconds)
+        seconds = command(*words).seconds
     record("the same again, with tables and report, s", seconds, "under 5", seconds < 5)
 
 
@@ -66,7 +55,7 @@ def demo(arguments):
     with tempfile.TemporaryDirectory() as scratch:
         caches = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
         cold = {name: str(Path(scratch, name)) for name in caches}
-        seconds = seconds_of("demo", "--out", Path(scratch, "demo"), environment=cold)
+        seconds = command("demo", "--out", Path(scratch, "demo"), **cold).seconds
     record("skyopt demo with empty caches, s", seconds, "under 180", seconds < 180)
 
 
