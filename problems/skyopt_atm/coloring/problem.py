@@ -36,11 +36,19 @@ class Coloring(Problem[TableOptions, "Instance"]):
     objectives = ("colours",)
     methods: ClassVar[Mapping[str, str]] = METHODS
     generators = (
-        Generator("queen", "A queen graph, in the DIMACS format.", QueenOptions, _write),
+        Generator(
+            "queen", "A queen graph, in the DIMACS format.", QueenOptions, _write, suffix=".col"
+        ),
         Generator(
             "mycielski", "A Mycielski graph, in the DIMACS format.", MycielskiOptions, _write
         ),
-        Generator("random-graph", "A random graph, in the DIMACS format.", RandomOptions, _write),
+        Generator(
+            "random-graph",
+            "A random graph, in the DIMACS format.",
+            RandomOptions,
+            _write,
+            suffix=".col",
+        ),
     )
 
     def read(self, inputs: Sequence[Any], options: TableOptions) -> Instance:

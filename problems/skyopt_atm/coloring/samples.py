@@ -80,8 +80,14 @@ def write_graph(path: Path, graph: Graph, comment: str) -> Path:
 
 
 def demo(folder: Path) -> Example:
-    """A board on which DSATUR needs several colours too many."""
-    return Example([write_graph(folder / "queen7.col", queen(7), "Queen graph of side 7")])
+    """A board on which DSATUR needs several colours too many, and graphs to compare backends on."""
+    comparison = [
+        {"generator": "queen", "parameters": {"side": [6, 7, 8]}},
+        {"generator": "mycielski", "parameters": {"colors": [5]}},
+        {"generator": "random-graph", "parameters": {"vertices": [40, 55], "density": 0.4}},
+    ]
+    path = write_graph(folder / "queen7.col", queen(7), "Queen graph of side 7")
+    return Example([path], comparison=comparison)
 
 
 def example(seed: int, folder: Path) -> Example:

@@ -63,4 +63,5 @@ class Search:
             objective=self.best.objective,
             bound=self.best.objective if free else None,
             metrics={"solves": self.solves},
+            outside_model=True,
         )

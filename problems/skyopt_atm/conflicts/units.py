@@ -9,22 +9,17 @@ from skyopt.errors import InputError
 from skyopt.files import Table
 from skyopt_atm.conflicts.instance import Situation
 from skyopt_atm.traffic import columns
+from skyopt_atm.traffic.altitudes import usual_unit
 from skyopt_atm.traffic.options import FEET_IN, AltitudeUnit
 
 UNIT_NAMES = {"ft": "feet", "m": "metres", "fl": "flight levels"}
 LOWEST_FT, HIGHEST_FT = -2000, 70_000
 
-_HEADERS: dict[AltitudeUnit, tuple[str, ...]] = {
-    "ft": columns.FEET,
-    "m": columns.METRES,
-    "fl": columns.LEVELS,
-}
-
 
 def altitude_unit(table: Table, speed_kt: FloatArray) -> AltitudeUnit:
     """The unit that the header stands for. Altitudes that fit another one better are refused."""
     given = table.numbers(*columns.ALTITUDE)
-    unit = next(unit for unit, names in _HEADERS.items() if table.find(*names))
+    unit = usual_unit(table)
     likely = _likely_unit(given, speed_kt, unit)
     if likely != unit:
         raise InputError(

@@ -51,7 +51,8 @@ class Levels(Problem[LevelsOptions, "Instance"]):
             "A European day of traffic, or a denser real one.",
             DayOptions,
             _write_day,
-            "traffic",
+            input="traffic",
+            suffix=".parquet",
         ),
     )
 

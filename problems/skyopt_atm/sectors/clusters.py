@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from skyopt.arrays import IntArray
-from skyopt_atm.sectors.graphs import Graph, components
+from skyopt.arrays import IntArray, components
+from skyopt_atm.sectors.graphs import Graph
 from skyopt_atm.sectors.instance import Instance
 from skyopt_atm.sectors.model import workload_band
 from skyopt_atm.sectors.network import legs_of
@@ -34,7 +34,7 @@ def clusters(graph: Graph, options: SectorOptions) -> IntArray:
             if short.any():
                 tied.append(legs_of([plan])[short])
     while True:
-        cluster = components(len(graph), np.concatenate(tied))
+        cluster = components(len(graph), *np.concatenate(tied).T)
         loops = list(_loops(graph, cluster)) if options.keeps("convexity") else []
         if not loops:
             return cluster

@@ -9,9 +9,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from skyopt.arrays import FloatArray, IntArray
+from skyopt.arrays import FloatArray, IntArray, components
 from skyopt.errors import InputError
-from skyopt_atm.sectors.graphs import components
 from skyopt_atm.sectors.network import PASSAGES, POINTS, Network, distinct_pairs, legs_of
 from skyopt_atm.wording import some_of
 
@@ -71,7 +70,7 @@ def _leaders(xy: FloatArray) -> IntArray:
         np.round(xy / ON_LINE_NM) * ON_LINE_NM + 0.0, axis=0, return_inverse=True
     )
     close = KDTree(distinct).query_pairs(SAME_PLACE_NM, output_type="ndarray")
-    group = components(len(distinct), close)[which]
+    group = components(len(distinct), *close.T)[which]
     return np.unique(group, return_index=True)[1][group]
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from skyopt.arrays import FloatArray, IntArray
 from skyopt_atm.sectors.network import Network
@@ -81,9 +80,3 @@ class Graph:
             lengths,
             neighbours[(neighbours >= 0).all(axis=1)],
         )
-
-
-def components(count: int, pairs: IntArray) -> IntArray:
-    """The connected component of each of `count` vertices, numbered from 0."""
-    matrix = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(count, count))
-    return csgraph.connected_components(matrix, directed=False)[1].astype(np.int64)

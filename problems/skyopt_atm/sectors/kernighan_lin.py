@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from skyopt.arrays import BoolArray, FloatArray, IntArray, offsets_of, spread
+from skyopt.arrays import BoolArray, FloatArray, IntArray, components, offsets_of, spread
 from skyopt_atm.sectors.clusters import clusters
-from skyopt_atm.sectors.graphs import Graph, components
+from skyopt_atm.sectors.graphs import Graph
 from skyopt_atm.sectors.options import SectorOptions
 
 _PATIENCE = 12
@@ -124,4 +124,4 @@ class _Bisection:
         if not self.options.keeps("connectivity"):
             return True
         inner = self.neighbours[far[self.neighbours[:, 0]] == far[self.neighbours[:, 1]]]
-        return components(len(far), inner).max() == 1
+        return components(len(far), *inner.T).max() == 1

@@ -26,7 +26,7 @@ def sections(answer: Answer) -> Iterator[Section]:
     yield Section(
         "Delays",
         f"{answer.metrics['flights'] - answer.metrics['delayed']:,} flights leave on time and are "
-        f"not shown; {int((found.delay_min <= 15).sum()):,} in all wait 15 min at most.",
+        f"not shown; {answer.metrics['delayed_over_15']:,} wait more than 15 min.",
         [_distribution(found, answer.options.step), _by_hour(answer)],
     )
     for rank, sector in enumerate(_busiest(answer).tolist()):

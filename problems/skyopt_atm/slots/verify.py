@@ -71,6 +71,7 @@ def verify(instance: Instance, options: SlotsOptions, solution: Table) -> Verdic
             "total_delay_min": total,
             "max_delay_min": largest,
             "delayed": int((delay_min > 0).sum()),
+            "delayed_over_15": int((delay_min > 15).sum()),
             "exempt": int(instance.exempt.sum()),
             **({"outside": len(instance.outside)} if instance.is_computed else {}),
             "sectors": len(np.unique(instance.entries.sector)),

@@ -8,9 +8,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from skyopt.arrays import components
 from skyopt_atm.sectors.generator import random_network
 from skyopt_atm.sectors.geometry import outlines, to_geojson
-from skyopt_atm.sectors.graphs import components
 from tests.problems.sectors.sketch import line, network, paths, read
 
 SQUARE = {"a": (0, 0), "b": (40, 0), "c": (40, 40), "d": (0, 40)}
@@ -70,7 +70,7 @@ def test_connected_sectors_are_valid_polygons_that_hold_their_points_and_do_not_
     instance = read(given)
     net, edges = instance.network, instance.triangulation.edges
     assert set(map(tuple, instance.graph.edges)) <= set(map(tuple, edges))
-    sector = components(len(net), edges[np.random.default_rng(seed).random(len(edges)) < 0.3])
+    sector = components(len(net), *edges[np.random.default_rng(seed).random(len(edges)) < 0.3].T)
     shapes = outlines(instance, sector)
     features = json.loads(to_geojson(shapes, [{}] * len(shapes), net.chart))["features"]
     polygons = [shapely.geometry.shape(feature["geometry"]) for feature in features]
