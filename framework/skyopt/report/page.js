@@ -3,6 +3,7 @@ const config = {
   responsive: true,
   displaylogo: false,
   showSendToCloud: false,
+  toImageButtonOptions: { format: "svg" },
   modeBarButtonsToRemove: ["select2d", "lasso2d"],
 };
 // Each plot is followed by its figure as JSON.

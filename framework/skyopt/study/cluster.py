@@ -21,7 +21,6 @@ from skyopt.study.provenance import versions
 
 # The scheduler holds every file that it has been given, until the runs on it have ended.
 _MOST_WAITING_BYTES, _MOST_WAITING_RUNS = 1_000_000_000, 5000
-_CONNECT_SECONDS = 15
 
 log = logging.getLogger("skyopt")
 
@@ -71,7 +70,9 @@ def _connected(scheduler: Any) -> Iterator[Any]:
         yield scheduler
         return
     try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        # A client that fails on the form of its address is left half open.
+        distributed.comm.get_address_host_port(scheduler)
+        client = distributed.Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:

@@ -1,7 +1,10 @@
 """Tables in Markdown and in LaTeX. Users' text stays text in both."""
 
+import itertools
 import re
+import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -21,6 +24,7 @@ _LATEX = {
     "*": "{*}",
     "–": "--",
 }
+_WIDEST, _FIGURES_A_PART = 10, 6
 _FIGURE = re.compile(r"[-+–\d.,;/e ]+|infeasible|valid")
 
 
@@ -40,7 +44,7 @@ def latex(notes: Sequence[str], sections: Sequence[Section]) -> str:
     """For ``\\input``. The tables may run over pages."""
     lines = [r"% Needs \usepackage{booktabs,longtable}."]
     lines += [rf"\noindent\textbf{{{_in_latex(note)}}}\par" for note in notes]
-    for section in sections:
+    for section in itertools.chain(*map(_narrowed, sections)):
         head, body, is_figure = _cells(section.table)
         columns = "".join("r" if each else "l" for each in is_figure)
         stacked = (
@@ -63,6 +67,19 @@ def latex(notes: Sequence[str], sections: Sequence[Section]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _narrowed(section: Section) -> list[Section]:
+    """A table that is too wide for a page as several, which repeat its first two columns."""
+    table = section.table
+    if table is None or table.shape[1] <= _WIDEST:
+        return [section]
+    keys, rest = list(table.columns[:2]), list(table.columns[2:])
+    parts = [
+        table[keys + rest[n : n + _FIGURES_A_PART]] for n in range(0, len(rest), _FIGURES_A_PART)
+    ]
+    later = [Section(f"{section.title}, continued", table=part) for part in parts[1:]]
+    return [replace(section, table=parts[0]), *later]
+
+
 def _cells(table: pd.DataFrame | None) -> tuple[list[str], list[list[str]], list[bool]]:
     """The header, the rows, and which columns hold figures."""
     assert table is not None
@@ -72,10 +89,8 @@ def _cells(table: pd.DataFrame | None) -> tuple[list[str], list[list[str]], list
 
 
 def _stacked(name: str) -> str:
-    """A long heading on two lines."""
-    words = _in_latex(name).split()
-    half = (len(words) + 1) // 2
-    return r"\\".join(filter(None, (" ".join(words[:half]), " ".join(words[half:]))))
+    """A long heading on several lines."""
+    return r"\\".join(map(_in_latex, textwrap.wrap(name, 11, break_long_words=False)))
 
 
 def _in_markdown(text: str) -> str:

@@ -15,7 +15,7 @@ from skyopt.study.scores import Score, grouped
 Runs = Sequence[Score]
 Curve = tuple[Sequence[float], Sequence[float]]
 _LEAST_SECONDS = 0.01
-_MOST_INSTANCES, _INSTANTS = 8, 200
+_MOST_INSTANCES, _INSTANTS = 7, 200
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _GOALS: dict[str, Callable[[Score], float | None]] = {
     "the best known value": lambda run: run.time_to_best_known,
@@ -82,7 +82,7 @@ def win_maps(duels: Sequence[Duel]) -> list[go.Figure]:
         )
         axis = {"type": "category", "showgrid": False}
         layout = {"xaxis": axis, "yaxis": axis | {"autorange": "reversed"}}
-        title = f"By {criterion}: the row's wins and losses (* significant)"
+        title = f"By {criterion}: row against column"
         figures.append(go.Figure(heat, layout | {"title": title, "height": 160 + 36 * len(names)}))
     return figures
 

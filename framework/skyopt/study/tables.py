@@ -126,14 +126,14 @@ def pairwise(duels: Sequence[pairs.Duel]) -> Section:
             "losses": each.losses,
             "p": f"{each.p:.3g}",
             "p (Holm)": f"{each.corrected_p:.3g}",
-            "significantly better": each.winner,
+            "better (*)": each.winner,
         }
         for each in duels
     ]
     text = (
-        "Instances won, by the cost of the plans and by the time to a proof. The test is the "
-        f"two-sided sign test, with Holm's correction for all {len(rows)} comparisons, at "
-        f"{pairs.LEVEL:.0%}. It can find nothing in fewer than six instances."
+        "Instances won and lost, by the cost of the plans and by the time to a proof. A difference "
+        f"is significant (*) at {pairs.LEVEL:.0%} by the two-sided sign test, with Holm's "
+        f"correction for all {len(rows)} comparisons. That takes at least six instances."
     )
     return Section("Pairwise wins", text, table=pd.DataFrame(rows))
 
@@ -179,7 +179,7 @@ def _costs(runs: Runs) -> Row:
 
 
 def _spread(values: Sequence[float]) -> float:
-    return round(statistics.stdev(values), 6)
+    return float(f"{statistics.stdev(values):.3g}")
 
 
 def _paces(runs: Runs) -> Row:

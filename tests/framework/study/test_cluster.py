@@ -51,13 +51,13 @@ def test_a_study_outlives_a_worker_and_needs_no_shared_disk(lab):
     lab.wait_until(lambda: len(lab.processes()) == 2)
 
 
-def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch, tmp_path):
-    from skyopt import InputError, run_study
-    from skyopt.study import cluster
-
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
-    study = {"instances": [{"problem": "coloring", "generator": "queen"}], "solvers": [{}]}
+@pytest.mark.parametrize(
+    "address", ["tcp://127.0.0.1:{port}", "tpc://127.0.0.1:{port}", "127.0.0.1"]
+)
+def test_a_scheduler_that_cannot_be_reached_is_bad_input(lab, address):
+    lab.environment["DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT"] = "0.3s"
+    lab.write("")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
-            run_study(study, tmp_path, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+        printed = lab.run(f"--scheduler {address.format(port=deaf.getsockname()[1])}", status=2)
+    assert "Cannot reach a Dask scheduler" in printed

@@ -72,7 +72,7 @@ def test_a_failed_run_counts_against_its_solver(tmp_path):
         "solver": "s",
         "best": "4",
         "mean": "5",
-        "spread": f"{math.sqrt(3):.4g}",
+        "spread": f"{math.sqrt(3):.3g}",
         "plans": "3/4",
         "proofs": "1/4",
         "gap (%)": f"{100 * (3 / 7 + 1) / 4:.2f}",
