@@ -92,8 +92,8 @@ def _unpack_zip(packed: io.BytesIO, source: Source) -> bytes | None:
             "Unpack it yourself, or pack it as gz or 7z."
         )
     if "xl/workbook.xml" in archive.namelist():
-        for entry in entries:  # openpyxl would take the stated sizes on trust.
-            drain(archive.open(entry), source)
+        # openpyxl takes the stated sizes on trust, and makes an object of each tag.
+        source.check_objects(sum(drain(archive.open(e), source).count(b"<") for e in entries))
         return None
     if {"mimetype", "content.xml"} <= set(archive.namelist()):
         raise InputError(f"{source.name} is an OpenDocument file. Save it as xlsx or CSV.")

@@ -78,7 +78,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _single_blanks(body: bytes) -> bytes:
-    body = body.replace(b"\t", b" ")
+    body = body.replace(b"\t", b" ").replace("\u00a0".encode(), b" ")
     while b"  " in body:
         body = body.replace(b"  ", b" ")
     return body.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")

@@ -10,7 +10,6 @@ from skyopt.files.sizes import NESTING, ROWS, Source
 _ALL_BUT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _CHUNK = 1 << 22
-_CONTAINER_BYTES = 16
 
 
 def parse_json(text: bytes, source: Source) -> Any:
@@ -43,5 +42,4 @@ def _check_brackets(text: bytes, source: Source) -> None:
         depth = depths[-1]
     records = brackets.count(b"{")
     ROWS.check(records, source.name)
-    # An empty pair of brackets is two bytes in the file, and many more in memory.
-    source.check_size(_CONTAINER_BYTES * (records + brackets.count(b"[")))
+    source.check_objects(records + brackets.count(b"["))

@@ -73,7 +73,9 @@ def _decimal_mark(text: pa.Array, grid: Grid) -> str | None:
     if len(marks) == 1:
         return marks.pop()
     if not pc.any(pc.match_substring(text, ",")).as_py():
-        return None if "," in marks else "."
+        # Whoever writes 30 for thirty does not write 1.200 for one and a fifth.
+        is_mixed = matches(text, r"^[-+]?\d+$").any() and matches(text, r"\.\d\d0$").any()
+        return None if marks or is_mixed else "."
     return "," if grid.separator == ";" else None
 
 

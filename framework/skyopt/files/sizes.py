@@ -12,7 +12,8 @@ COLUMNS = Limit("SKYOPT_MAX_COLUMNS", 2_000, "columns")
 NESTING = Limit("SKYOPT_MAX_NESTING", 100, "levels of brackets")
 
 # Up to this size, a file may be as repetitive as it likes.
-_HARMLESS = 20_000_000
+_HARMLESS = 10_000_000
+_OBJECT_BYTES = 16
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,10 @@ class Source:
         BYTES.check(unpacked, self.name)
         if unpacked > _HARMLESS:
             EXPANSION.check(unpacked / max(self.stored, 1), self.name)
+
+    def check_objects(self, count: int) -> None:
+        """As `check_size`, for brackets or tags, which take far more memory than text."""
+        self.check_size(_OBJECT_BYTES * count)
 
     def check_shape(self, rows: int, columns: int) -> None:
         """Refuse a table that is past a limit, counting the cells that its file leaves out."""

@@ -117,7 +117,7 @@ def _clues(given: _Sample) -> tuple[list[str], list[str]]:
     }
     signs = {
         "the flights are where there are few airports": (
-            _airports_around(swapped) > 50 + 8 * _airports_around(given)
+            _airports_around(swapped) > 20 + 3 * _airports_around(given)
         ),
         "flights north and south are faster than flights east and west": (
             _skew(given) > 0.08 + 2 * abs(_skew(swapped))

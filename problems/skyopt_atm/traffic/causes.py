@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from skyopt.arrays import BoolArray
+from skyopt_atm.wording import counted
 
 MAX_SPEED_KT = 700
 MAX_ALTITUDE_FT = 50_000
@@ -48,7 +49,7 @@ def tally(faults: Mapping[str, BoolArray]) -> tuple[BoolArray, Counter[str]]:
 def describe(dropped: Mapping[str, int], between: str = ", ") -> str:
     """Counts by cause in words, such as "3 segments below FL0, 1 point given twice"."""
     return between.join(
-        f"{count:,} {unit}{'s' * (count != 1)} {reason}"
+        f"{counted(count, unit)} {reason}"
         for cause, (unit, reason) in CAUSES.items()
         if (count := dropped.get(cause))
     )

@@ -1,5 +1,7 @@
 """The headers under which traffic comes, and the columns that describe a whole flight."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -53,16 +55,18 @@ def read_about(table: Table) -> Columns:
     for names in (FLIGHT_ID, CALLSIGN, ICAO24, ORIGIN, DESTINATION, TYPECODE):
         if table.find(*names):
             text = table.text(*names, default="")
-            about[names[0]] = text if names in (FLIGHT_ID, CALLSIGN) else _upper(text)
+            about[names[0]] = text if names in (FLIGHT_ID, CALLSIGN) else _codes(text)
     for names in (REQUESTED_FL, CEILING_FL):
         if table.find(*names):
             about[names[0]] = _levels(table, names)
     return about
 
 
-def _upper(text: Array) -> Array:
-    codes, words = pd.factorize(text)
-    return np.array([word.upper() for word in words], object)[codes]
+def _codes(text: Array) -> Array:
+    """Codes as they are published, however they were typed."""
+    index, words = pd.factorize(text)
+    codes = [unicodedata.normalize("NFKC", word).upper().rstrip(".") for word in words]
+    return np.array(codes, object)[index]
 
 
 def _levels(table: Table, names: tuple[str, ...]) -> FloatArray:

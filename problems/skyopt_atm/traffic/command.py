@@ -14,12 +14,12 @@ from cyclopts import Parameter
 from skyopt.errors import InputError
 from skyopt.plugin import parse_options
 from skyopt_atm.slots.options import SlotsOptions
+from skyopt_atm.wording import some_of
 
 # A list such as -5,42 is not taken for a flag.
 Several = Annotated[list[str] | None, Parameter(negative=(), allow_leading_hyphen=True)]
 
 _APART = ("files", "kind", "formats", "warnings", "use")
-_MOST_LISTED = 10
 
 
 def inspect(
@@ -32,9 +32,11 @@ def inspect(
     until: str | None = None,
     area: Several = None,
     airspace_property: Several = None,
+    airspace_unit: str | None = None,
+    airspace_axes: str | None = None,
     json: Annotated[bool, Parameter(negative=(), show_default=False)] = False,
 ) -> None:
-    """Say what is recognised in a file, and what cleaning would drop.
+    """Say what a file holds, and what cleaning would drop.
 
     Parameters
     ----------
@@ -56,6 +58,10 @@ def inspect(
         Take flights that enter WEST,SOUTH,EAST,NORTH, in degrees.
     airspace_property
         name=, floor= or ceiling=PROPERTY, where an airspace's cannot be told.
+    airspace_unit
+        The unit of an airspace's levels that name none: fl, ft or m.
+    airspace_axes
+        The order of an airspace's coordinates, if it is in doubt: lon-lat or lat-lon.
     json
         Print JSON instead of text.
     """
@@ -63,6 +69,7 @@ def inspect(
 
     given = {"date_order": date_order, "encoding": encoding, "altitude_unit": altitude_unit}
     given |= {"from": since, "until": until}
+    given |= {"airspace_unit": airspace_unit, "airspace_axes": airspace_axes}
     lists = {"column": column, "area": area, "airspace_property": airspace_property}
     given |= {name: ",".join(values) for name, values in lists.items() if values}
     with _logged() as logged:
@@ -109,6 +116,5 @@ def _words(name: str, value: Any) -> str:
     if name == "area":
         return ",".join(f"{degrees:g}" for degrees in value) + " (west, south, east, north)"
     if isinstance(value, list):
-        more = f" and {len(value) - _MOST_LISTED:,} more" if value[_MOST_LISTED:] else ""
-        return ", ".join(value[:_MOST_LISTED]) + more
+        return some_of(value)
     return f"{value:,.12g}" if isinstance(value, int | float) else value

@@ -119,9 +119,9 @@ def _airspace(path: Path, _: str, options: SlotsOptions) -> Facts:
     lon, lat = shapely.get_coordinates(airspace.polygon).T
     return {
         "sectors": len(airspace.names),
-        "volumes": len(airspace.polygon),
+        "polygons": len(airspace.polygon),
         "area": box(lat, lon),
-        "lowest_fl": round(airspace.floor_ft.min() / 100),
+        "lowest_fl": round(max(airspace.floor_ft.min() / 100, 0)),
         "highest_fl": round(min(airspace.ceiling_ft.max() / 100, 999)),
         "warnings": airspace.warnings,
         "use": "skyopt solve slots, as --airspace",

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError, PluginError
+from skyopt_atm.wording import some_of
 
 BUILT_IN = "openap"
 FALLBACK_TYPE = "A320"
@@ -81,9 +82,8 @@ class Fleet:
     def describe_unknown(self) -> str:
         """The start of a sentence on the types that the model lacks."""
         count = self.unknown.total()
-        names = ", ".join(code[:12] for code, _ in self.unknown.most_common(5))
-        more = f" and {len(self.unknown) - 5:,} more" if len(self.unknown) > 5 else ""
-        return f"There is no performance data for {count:,} of the flights ({names}{more})"
+        names = some_of([code[:12] for code, _ in self.unknown.most_common()], 5)
+        return f"There is no performance data for {count:,} of the flights ({names})"
 
 
 def load_fleet(typecodes: Iterable[object], model: str | Performance = BUILT_IN) -> Fleet:

@@ -10,6 +10,7 @@ from skyopt.files import Table
 from skyopt_atm.traffic import airports, columns, geometry
 from skyopt_atm.traffic.flights import FLIGHTS, SEGMENTS
 from skyopt_atm.traffic.points import Columns, Points
+from skyopt_atm.wording import some_of
 
 # A narrow-body jet: about 2,000 ft/min up, and three miles for each thousand feet down.
 _CLIMB_NM_PER_FL, _CLIMB_KT = 0.27, 320
@@ -56,8 +57,8 @@ def read_schedule(table: Table) -> Points:
     lost = np.isnan(length)
     dropped = Counter(unknown_airport=int(lost.sum()), no_route=int((length <= 1).sum()))
     codes = airports.unknown([*about["origin"][lost], *about["destination"][lost]])
-    listed = ", ".join(codes[:10]) + (f" and {len(codes) - 10:,} more" if codes[10:] else "")
-    return Points(read, dropped, (f"No position is known for {listed}.",) if codes else ())
+    notes = (f"No position is known for {some_of(codes)}.",) if codes else ()
+    return Points(read, dropped, notes)
 
 
 def _airport(table: Table, codes: Array, prefix: str) -> tuple[FloatArray, FloatArray]:

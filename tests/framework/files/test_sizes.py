@@ -56,6 +56,11 @@ def shared_word(path):
     book.rename(path)
 
 
+def empty_tags(path):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", "<c/>" * 100_000)
+
+
 def parquet(column, **layout):
     return lambda path: pyarrow.parquet.write_table(pa.table({"a": column}), path, **layout)
 
@@ -63,7 +68,7 @@ def parquet(column, **layout):
 @pytest.mark.parametrize(
     "write",
     [
-        *(short_rows, sparse_records, empty_records, shared_word),
+        *(short_rows, sparse_records, empty_records, shared_word, empty_tags),
         parquet(pa.nulls(2_000_000, pa.int8())),
         parquet([WORD] * 100),
         parquet([WORD] * 100, use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY"),

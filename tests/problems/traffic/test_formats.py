@@ -65,7 +65,7 @@ def test_tables_of_points_agree_in_any_order_of_rows(tmp_path, table, layout, su
     assert not traffic.dropped
 
 
-@pytest.mark.parametrize("blank", [" ", "   ", "\t"])
+@pytest.mark.parametrize("blank", [" ", "   ", "\t", "\u00a0"])
 def test_so6_agrees_in_any_order_of_lines(tmp_path, table, blank):
     traffic = read_lines(tmp_path, [line.replace(" ", blank) for line in so6(table)[::-1]])
     assert_same(traffic, table)
@@ -208,6 +208,11 @@ def test_a_mistyped_mapping_is_not_ignored(table):
 def test_a_mistyped_name_of_ours_gets_a_note(table):
     traffic = read_traffic(table.assign(Cruise=350), TrafficOptions(column="requested=Cruise"))
     assert "nearest name is 'requested_fl'" in traffic.warnings[0]
+
+
+def test_codes_are_the_same_however_they_are_typed(table):
+    typed = SCHEDULE.assign(origin=["lfpg", "PANC.", "\uff25\uff27\uff2c\uff2c"])
+    assert list(read_traffic(typed).flights["origin"]) == list(SCHEDULE["origin"])
 
 
 def test_a_schedule_may_have_a_column_of_altitudes():

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from skyopt.cli import main
+from skyopt_atm.slots.options import SlotsOptions
 from skyopt_atm.traffic.options import TrafficOptions
 
 TRACKS = """flight_id,timestamp,latitude,longitude,altitude
@@ -18,7 +19,7 @@ B,2024-06-28T12:10Z,45,6.5,33000
 """
 SQUARE = {
     "type": "Feature",
-    "properties": {"name": "S", "min_fl": 195, "max_fl": 999},
+    "properties": {"name": "S", "min_fl": 0, "max_fl": 999},
     "geometry": {"type": "Polygon", "coordinates": [[[1, 45], [2, 45], [2, 46], [1, 45]]]},
 }
 NETWORK = {
@@ -45,7 +46,7 @@ FILES = [
         {"formats": ["R&D Archive"], "entries": 1, "from": "2024-04-03T10:00:00Z"},
     ),
     ("sector,capacity\nS,30\nT,45\n", "capacities", {"sectors": 2, "most_capacity": 45}),
-    (json.dumps(SQUARE), "airspace", {"area": [1, 45, 2, 46], "lowest_fl": 195}),
+    (json.dumps(SQUARE), "airspace", {"area": [1, 45, 2, 46], "lowest_fl": 0}),
     (json.dumps(NETWORK), "route network", {"points": 2, "flights": 7}),
     (
         "aircraft,x,y,altitude,track,groundspeed\nA,0,0,33000,90,450\nB,50,0,35000,270,450\n",
@@ -92,10 +93,11 @@ def test_the_text_names_what_cleaning_would_drop(run):
     assert {"flights: 2", "dropped: 1 segment above FL500"} <= set(lines)
 
 
-def test_it_has_every_flag_that_reads_or_selects_traffic(capsys):
+def test_it_has_every_flag_that_reads_or_selects(capsys):
     main(["inspect", "--help"])
     shown = capsys.readouterr().out
     flags = [field.alias or name for name, field in TrafficOptions.model_fields.items()]
+    flags += [name for name in SlotsOptions.model_fields if name.startswith("airspace_")]
     assert [flag for flag in flags if f"--{flag.replace('_', '-')} " not in shown] == []
 
 
