@@ -78,6 +78,9 @@ def as_text(column: pa.Array) -> pa.Array:
         column = column.cast(pa.timestamp(column.type.unit)).cast(pa.string())
     elif pa.types.is_integer(column.type) or pa.types.is_date(column.type):
         column = column.cast(pa.string())
+    elif pa.types.is_duration(column.type):  # With its unit, so that it is no number.
+        counts = column.cast(pa.int64()).cast(pa.string())
+        column = pc.binary_join_element_wise(counts, column.type.unit, " ")
     elif not is_text(column):
         column = pa.array(map(spell, column.to_pylist()), pa.string())
     return pc.utf8_trim(column.fill_null(""), _BLANKS)

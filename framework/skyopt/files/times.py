@@ -45,6 +45,8 @@ def to_times(column: pa.Array, grid: Grid, order: DateOrder | None) -> FloatArra
         seconds = _from_numbers(to_numbers(column, grid))
     else:
         seconds = _from_text(absent_as_null(as_text(column)), grid, order)
+    if column.type == pa.float32():
+        refuse(seconds > 1 << 24, "has lost its last digits in 32 bits. Export the times in full.")
     refuse((seconds < 0) | (seconds >= _YEAR_2200), "is not between 1970 and 2200. Correct it.")
     return seconds
 

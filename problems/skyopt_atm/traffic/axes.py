@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from skyopt.arrays import Array, FloatArray, IntArray
+from skyopt.arrays import Array, FloatArray, IntArray, run_starts
 from skyopt.errors import InputError
 from skyopt.files import Table
 from skyopt_atm.traffic import airports, columns, geometry
@@ -41,8 +41,7 @@ class _Sample:
         sound = np.isfinite(time) & (np.abs(lat) <= 180) & (np.abs(lon) <= 180)
         rows = np.flatnonzero(sound & (flight % (len(names) // _FLIGHTS + 1) == 0))
         rows = rows[np.lexsort((time[rows], flight[rows]))]
-        steps = np.diff([flight[rows], time[rows] // _STEP_S], prepend=-1)
-        rows = rows[steps.any(axis=0)]
+        rows = rows[run_starts(flight[rows], time[rows] // _STEP_S)]
         track = np.full(len(rows), np.nan)
         with contextlib.suppress(InputError):  # Otherwise unused, the column may hold anything.
             if table.find(*columns.TRACK):
@@ -151,7 +150,7 @@ def _on_track(sample: _Sample) -> float:
 
 def _down_at_airports(sample: _Sample) -> float:
     """The share of the flights' low beginnings and ends that are at some airport."""
-    is_first = np.diff(sample.flight, prepend=-1) != 0
+    is_first = run_starts(sample.flight)
     low = np.flatnonzero((is_first | np.roll(is_first, -1)) & (sample.feet < _LOW_FT))
     return float(np.mean(_airports_near(sample, low, _AT_AIRPORT_NM) > 0)) if len(low) > 1 else 0
 

@@ -8,6 +8,7 @@ import pandas as pd
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt_atm.traffic.causes import tally
 from skyopt_atm.traffic.flights import LEVEL_COLUMNS, TEXT_COLUMNS
+from skyopt_atm.traffic.ordering import as_before, order_by
 from skyopt_atm.traffic.points import Points
 from skyopt_atm.traffic.segments import Segments
 
@@ -35,12 +36,12 @@ def link(points: Points) -> tuple[pd.DataFrame, Segments, Counter[str]]:
     if dropped["no_time"]:  # The gap goes where the row stands in its file.
         time = pd.Series(time).groupby(flight).ffill().to_numpy() + 1e-3 * faults["no_time"]
     place = (points["lat"], points["lon"], points["ft"])
-    order = _order((flight, points["piece"], points["sequence"], time), (faulty, *place))
+    order = order_by((flight, points["piece"], points["sequence"], time), (faulty, *place))
     flights = _describe(points, ids, flight, order)
 
-    together = _same(order, flight, points["piece"])
-    needless = together & _same(order, time) & (_same(order, *place) | faulty[order])
-    needless &= _same(order, points["sequence"]) | (points["piece"][order] == 0)
+    together = as_before(order, flight, points["piece"])
+    needless = together & as_before(order, time) & (as_before(order, *place) | faulty[order])
+    needless &= as_before(order, points["sequence"]) | (points["piece"][order] == 0)
     dropped["repeated"] = int((needless & ~faulty[order]).sum())
     order, together = order[~needless], together[~needless]
 
@@ -50,25 +51,6 @@ def link(points: Points) -> tuple[pd.DataFrame, Segments, Counter[str]]:
     lat, lon, feet = place
     ends = (lat[begin], lon[begin], lat[end], lon[end], feet[begin], feet[end])
     return flights, Segments(flight[begin], time[begin], time[end], *ends), dropped
-
-
-def _order(keys: tuple[Array, ...], then: tuple[Array, ...]) -> IntArray:
-    """By `keys`, and the few ties by `then`, so that the order of the rows does not matter."""
-    order = np.lexsort(keys[::-1])
-    same = _same(order, *keys)
-    tied = same | np.roll(same, -1)
-    rows, run = order[tied], np.cumsum(~same)[tied]
-    order[tied] = rows[np.lexsort([*(key[rows] for key in then[::-1]), run])]
-    return order
-
-
-def _same(order: IntArray, *columns: Array) -> BoolArray:
-    """Whether each point, in this order, has the values of the one before."""
-    same = np.arange(len(order)) > 0
-    for column in columns:
-        values = column[order]
-        same[1:] &= values[1:] == values[:-1]
-    return same
 
 
 def _flight_ids(points: Points) -> Array:
@@ -98,7 +80,7 @@ def _flight_ids(points: Points) -> Array:
 def _stretches(time: FloatArray, *keys: IntArray) -> tuple[IntArray, BoolArray]:
     """The points by `keys` and time, and which of them follow other keys or a long gap."""
     order = np.lexsort((time, *keys[::-1]))
-    starts = ~_same(order, *keys)
+    starts = ~as_before(order, *keys)
     starts[1:] |= np.diff(time[order]) > _NEW_FLIGHT_AFTER_S
     return order, starts
 
@@ -123,6 +105,6 @@ def _describe(points: Points, ids: Array, flight: IntArray, order: IntArray) -> 
         if name in points.columns:
             values = points[name]
             given = order[(values != "" if is_text else ~np.isnan(values))[order]]
-            first = given[~_same(given, flight)]
+            first = given[~as_before(given, flight)]
             flights[name][flight[first]] = values[first]
     return pd.DataFrame(flights)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from skyopt.arrays import BoolArray, FloatArray, IntArray
 from skyopt_atm.traffic import geometry
+from skyopt_atm.traffic.ordering import order_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,9 @@ class Segments:
         return Segments(*(np.concatenate([getattr(s, name) for s in parts]) for name in names))
 
     def sorted(self) -> "Segments":
-        """By flight and time. Ties keep their order."""
-        return self.take(np.lexsort((self.begin_s, self.flight)))
+        """By flight and time. Of two that begin together, the one that ends first goes first."""
+        flight, begin_s, *rest = (getattr(self, field.name) for field in fields(self))
+        return self.take(order_by((flight, begin_s), tuple(rest)))
 
     @property
     def duration_s(self) -> FloatArray:

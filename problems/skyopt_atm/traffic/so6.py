@@ -87,7 +87,7 @@ def _pass_midnight(flight_id: Array, begin: Columns, end: Columns) -> None:
         return
     flight, ids = pd.factorize(flight_id)
     resumes_s = np.full(len(ids), np.nan)
-    resumes_s[flight[wraps]] = end["time"][wraps]
+    np.fmin.at(resumes_s, flight[wraps], end["time"][wraps])
     after = begin["time"] - resumes_s[flight]
     follows = (after >= 0) & (after < _DAY / 2)
     end["time"] += _DAY * (wraps | follows)

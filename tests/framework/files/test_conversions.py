@@ -35,6 +35,20 @@ def test_every_spelling_of_a_time_gives_the_same_instant(spelling):
     assert list(times) == [MOMENT.timestamp(), -1]
 
 
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (np.array([1719585000], "float32"), "lost its last digits"),
+        (np.array([2**62], "timedelta64[s]"), "not a date"),
+        (np.array([2**60], "datetime64[ms]"), "between 1970 and 2200"),
+        (np.array([np.inf]), "between 1970 and 2200"),
+    ],
+)
+def test_a_typed_column_that_holds_no_sound_time_is_refused(cells, message):
+    with pytest.raises(InputError, match=f"row 1, column 'a'.*{message}"):
+        read_table(pd.DataFrame({"a": cells})).times("a")
+
+
 def test_a_date_alone_is_its_midnight():
     for date in ("2024-06-28", "20240628", 20240628, "28 Jun 2024", MOMENT.date()):
         assert column(date).times("a")[0] == MOMENT.timestamp() - 14.5 * 3600

@@ -2,8 +2,10 @@
 
 import gzip
 import json
+import re
 import tracemalloc
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -115,3 +117,14 @@ def test_a_limit_takes_any_amount_and_names_a_senseless_setting(monkeypatch):
     monkeypatch.setenv("SKYOPT_MAX_THINGS", "many")
     with pytest.raises(InputError, match="must be a number, not 'many'"):
         limit.check(1, "This")
+
+
+def test_the_manual_lists_every_limit_with_its_default():
+    root = Path(__file__).parents[3]
+    files = (f for top in ("framework", "plugins", "problems") for f in (root / top).rglob("*.py"))
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
+    page = (root / "docs" / "input.md").read_text(encoding="utf-8")
+    stated = re.findall(r'Limit\(\s*"(\w+)",\s*(\d*)', source.replace("_000", "000"))
+    listed = re.findall(r"^\| `(SKYOPT_\w+)` \| (?:([\d,]+) \|)?", page, re.MULTILINE)
+    assert stated
+    assert {name: default.replace(",", "") for name, default in listed} == dict(stated)

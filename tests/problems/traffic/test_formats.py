@@ -74,6 +74,12 @@ def test_so6_agrees_in_any_order_of_lines(tmp_path, table, blank):
     assert traffic.flights[about].to_dict("list") == SCHEDULE[about].to_dict("list")
 
 
+def test_so6_segments_that_begin_together_are_read_alike_in_any_order(tmp_path, table):
+    lines = so6(table) + so6(table.iloc[[1, 3]])
+    for order in (lines, lines[::-1]):
+        assert_same(read_lines(tmp_path, order), table)
+
+
 def test_so6_passes_midnight_even_if_its_dates_do_not(tmp_path, table):
     assert_same(read_lines(tmp_path, [s.replace("240404", "240403") for s in so6(table)]), table)
 
