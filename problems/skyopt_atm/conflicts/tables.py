@@ -111,7 +111,9 @@ def build_tables(
 
 def compile_kernel(situation: Situation, options: ConflictOptions) -> None:
     """Compile what `build_tables` needs, or load it from the disk, by comparing nothing."""
-    build_tables(situation, options, [[EXCLUDED]] * len(situation))
+    build_tables(
+        situation, options.model_copy(update={"horizon": 1}), [[EXCLUDED]] * len(situation)
+    )
 
 
 def _interactions(

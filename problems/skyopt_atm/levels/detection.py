@@ -12,8 +12,10 @@ from skyopt_atm.traffic import geometry
 from skyopt_atm.traffic.segments import Segments
 
 SEPARATION_NM = 5.0
-PAIRS = Limit("SKYOPT_MAX_PAIRS", 20_000_000, "pairs of flights that come close")
+PAIRS = Limit("SKYOPT_MAX_PAIRS", 5_000_000, "pairs of flights that come close")
 PIECES = Limit("SKYOPT_MAX_PIECES", 50_000_000, "pieces of cruise")
+
+_THINNING, _SAMPLING_ERROR = 16, 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +76,19 @@ def detect(paths: Paths, lowest: IntArray, highest: IntArray, uncertainty_min: f
     pieces = sweep.Pieces(
         paths.flight, low, high, paths.start_s, paths.end_s, paths.origin, paths.target
     )
-    rows = sweep.closest_approaches(
-        pieces, SEPARATION_NM, 60.0 * uncertainty_min, geometry.EARTH_RADIUS_NM, PAIRS.value
-    )
-    PAIRS.check(len(rows), f"With --uncertainty {uncertainty_min:g}, the traffic")
+    subject = f"With --uncertainty {uncertainty_min:g}, the traffic"
+
+    def approaches(among: sweep.Pieces) -> FloatArray:
+        seconds, radius = 60.0 * uncertainty_min, geometry.EARTH_RADIUS_NM
+        return sweep.closest_approaches(among, SEPARATION_NM, seconds, radius, PAIRS.value)
+
+    if len(lowest) ** 2 / 2 > max(PAIRS.value, PAIRS.default):
+        # A sample of the flights shows far too many pairs long before they could be counted.
+        drawn = (np.random.default_rng(0).random(len(lowest)) < 1 / _THINNING)[paths.flight]
+        few = approaches(sweep.Pieces(*(values[drawn] for values in pieces)))
+        PAIRS.check(len(few) * _THINNING**2 / _SAMPLING_ERROR, subject)
+    rows = approaches(pieces)
+    PAIRS.check(len(rows), subject)
     piece, time = rows[:, 1:3].astype(np.int64), rows[:, 3:]
     swapped = paths.flight[piece[:, :1]] > paths.flight[piece[:, 1:]]
     piece, time = (np.where(swapped, both[:, ::-1], both) for both in (piece, time))

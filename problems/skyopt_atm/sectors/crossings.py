@@ -97,6 +97,8 @@ def _without_twins(network: Network) -> Network:
 
 
 def _noded(xy: FloatArray, paths: list[IntArray]) -> tuple[FloatArray, list[IntArray]]:
+    # For its limits alone: it meets them at once, where the search for points on legs is slow.
+    _crossing_edges(xy, distinct_pairs(legs_of(paths))[0])
     # A new point bends its edges by a hair, which may make them touch something else.
     for _ in range(_MOST_ROUNDS):
         before = sum(map(len, paths))
@@ -120,13 +122,20 @@ def _noded(xy: FloatArray, paths: list[IntArray]) -> tuple[FloatArray, list[IntA
 def _crossing_edges(xy: FloatArray, edges: IntArray) -> IntArray:
     lines = shapely.linestrings(xy[edges])
     tree = shapely.STRtree(lines)
-    found, count = [np.zeros((2, 0), np.int64)], len(xy)
+    found, pairs, places = [np.zeros((2, 0), np.int64)], 0, _rounded(xy)
     for begin in range(0, len(lines), _BATCH):
         first, second = tree.query(lines[begin : begin + _BATCH], "crosses")
         found.append(np.stack([first + begin, second])[:, first + begin < second])
-        count += found[-1].shape[1]
-        POINTS.check(count, "The network")
+        # Many routes may cross at one place, which makes one point.
+        with np.errstate(divide="ignore", invalid="ignore"):  # Legs may be parallel but for a hair.
+            places |= _rounded(_intersections(*xy[edges[found[-1]]]))
+        POINTS.check(len(places), "The network")
+        PASSAGES.check(pairs := pairs + found[-1].shape[1], "Counting each crossing, the network")
     return np.concatenate(found, axis=1)
+
+
+def _rounded(xy: FloatArray) -> set[complex]:
+    return set((np.round(xy / SAME_PLACE_NM) @ [1, 1j]).tolist())
 
 
 def _intersections(first: FloatArray, second: FloatArray) -> FloatArray:

@@ -42,6 +42,7 @@ class Sectors(Problem[SectorOptions, "Instance"]):
             "Routes between random airports, for sectors.",
             NetworkOptions,
             _write_network,
+            suffix=".json",
         ),
     )
 

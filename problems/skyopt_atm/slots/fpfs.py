@@ -60,12 +60,20 @@ class _Book:
         """The least delay up to `limit` at which the flight fits, if there is one."""
         re_enters = len({sector for sector, _ in route}) < len(route)
         limit = min(limit, max(self._settled - route[0][1], 0) + self._stride)
-        delay = 0
+        delay = hopeless_from = 0
         while delay <= limit:
             wait = max(self._opening(sector, time + delay) - time for sector, time in route)
-            if wait == delay and not (re_enters and self._crowds_itself(route, delay)):
+            own = self._own_load(route, delay) if re_enters and wait == delay else {}
+            if wait == delay and all(
+                self._load[p][at] + n <= self._places[p] for (p, at), n in own.items()
+            ):
                 return delay
             delay = max(wait, delay + 1)
+            if not any(n > self._places[period] for (period, _), n in own.items()):
+                hopeless_from = delay
+            elif delay - hopeless_from >= self._stride:
+                # It overloads a window alone at every phase, and will until a period changes.
+                delay = hopeless_from = max(delay, self._next_change(route, hopeless_from))
         return None
 
     def enter(self, route: Route, delay: int) -> None:
@@ -92,13 +100,24 @@ class _Book:
         period = self._period(sector, time)
         return time if period is None or self._places[period] else self._end[period]
 
-    def _crowds_itself(self, route: Route, delay: int) -> bool:
+    def _own_load(self, route: Route, delay: int) -> dict[tuple[int, int], int]:
+        """The entries of this flight alone, by period and start of window."""
         own: dict[tuple[int, int], int] = defaultdict(int)
         for sector, time in route:
             if (period := self._period(sector, time + delay)) is not None:
                 for start in self._starts(period, time + delay):
                     own[period, start] += 1
-        return any(self._load[p][start] + n > self._places[p] for (p, start), n in own.items())
+        return own
+
+    def _next_change(self, route: Route, delay: int) -> int:
+        """The least longer delay at which an entry comes into a period, or leaves one."""
+        changes = (
+            edge - time
+            for sector, time in route
+            for period in range(self._first_period[sector], self._first_period[sector + 1])
+            for edge in (self._start[period], self._end[period])
+        )
+        return min((change for change in changes if change > delay), default=NEVER)
 
     def _period(self, sector: int, time: int) -> int | None:
         first, last = self._first_period[sector], self._first_period[sector + 1]

@@ -10,9 +10,12 @@ import pandas as pd
 
 from skyopt.arrays import FloatArray, IntArray, spread
 from skyopt.files import write_atomic, write_table
+from skyopt.limits import Limit
 from skyopt_atm.slots.entries import DAY_S, Entries
 from skyopt_atm.slots.options import EntriesOptions
 from skyopt_atm.slots.output import entries_table
+
+ENTRIES = Limit("SKYOPT_MAX_GENERATED_ENTRIES", 3_000_000, "entries")
 
 _MIDNIGHT_S = pd.Timestamp("2024-06-28T00:00Z").timestamp()
 _WEST, _SOUTH, _WIDTH_DEG, _HEIGHT_DEG = -4.0, 43.0, 12.0, 8.0
@@ -110,6 +113,9 @@ def generate_entries(options: EntriesOptions, seed: int) -> Entries:
 
     sector, begin, end = (np.concatenate([each[2][n] for each in routes]) for n in range(3))
     counts = np.array([len(each[2][0]) for each in routes])
+    ENTRIES.check(
+        counts[route].sum(), f"--flights {options.flights} with --sectors {options.sectors}"
+    )
     flight, place = spread(counts[route])
     first = (np.cumsum(counts) - counts)[route][flight]
     in_s, out_s = (

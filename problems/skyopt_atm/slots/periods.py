@@ -1,6 +1,7 @@
 """Sector-periods: a sector's capacity over a stretch of time."""
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ _CAPACITY = ("capacity", "capacity_per_hour", "hourly_capacity", "rate")
 _START = ("start", "start_time", "period_start", "valid_from", "from", "begin")
 _END = ("end", "end_time", "period_end", "valid_to", "valid_until", "until", "to")
 _MOST_CAPACITY = 10**6
+# How databases write "until further notice".
+_OPEN_END = re.compile(r"^9999[-/.]|^\d\d[-/.]\d\d[-/.]9999\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,9 @@ def read_periods(sector_names: Array, aliases: Mapping[str, str], options: Slots
     table.refuse(
         capacity > _MOST_CAPACITY, "is too large. Leave the row out for no limit.", *_CAPACITY
     )
-    start_s, end_s = table.times(*_START, default=-np.inf), table.times(*_END, default=np.inf)
+    start_s, end_s = table.times(*_START, default=-np.inf), np.full(len(table), np.inf)
+    ends = np.array([not _OPEN_END.search(text) for text in table.text(*_END, default="")])
+    end_s[ends] = table.take(ends).times(*_END, default=np.inf)
     table.refuse(end_s <= start_s, "is not after the start. Correct it.", *_END)
     sector = _sectors(table, sector_names, aliases)
     order = np.lexsort((start_s, sector))

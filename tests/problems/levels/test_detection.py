@@ -1,6 +1,7 @@
 """Detection in continuous time, against dense sampling and in cases worked out by hand."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -126,3 +127,16 @@ def test_a_large_day_has_slightly_more_pairs_than_sampling_finds(shared):
     day = Levels().read([shared / "cases/day-22453.csv.gz"], Levels.Options(uncertainty=1))
     assert len(day) == 22453
     assert 61513 <= len(day.pairs[0]) <= 61513 * 1.005
+
+
+def test_far_too_many_pairs_are_refused_from_a_sample(monkeypatch):
+    """The count in the message is an estimate, which stays under the true one."""
+    flights, place = 4000, np.array([[3440.0, 0, 0]])
+    origin, target = (np.repeat(place + np.array([0, y, 0]), flights, axis=0) for y in (0, 10))
+    paths = Paths(np.arange(flights), np.zeros(flights), np.full(flights, 80.0), origin, target)
+    levels = np.full(flights, 35)
+    monkeypatch.setenv("SKYOPT_MAX_PAIRS", "1000000")
+    with pytest.raises(InputError, match="SKYOPT_MAX_PAIRS") as refusal:
+        detect(paths, levels, levels, 0)
+    stated = int(re.search(r"([\d,]+) or more", str(refusal.value))[1].replace(",", ""))
+    assert 4_000_000 < stated < flights * (flights - 1) / 2

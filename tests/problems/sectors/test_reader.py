@@ -117,3 +117,11 @@ def test_the_points_that_routes_pass_over_count_against_the_limit(monkeypatch):
     monkeypatch.setenv("SKYOPT_MAX_NETWORK_PASSAGES", "10")
     with pytest.raises(InputError, match=r"pass over.*SKYOPT_MAX_NETWORK_PASSAGES"):
         read(network(places, "af", "af", "af"))
+
+
+def test_many_routes_that_cross_at_one_place_count_as_one_point(monkeypatch):
+    ends = {f"{side}{n}": (side * 10, side * n) for n in range(8) for side in (1, -1)}
+    source = network(ends, *[(f"1{n}", f"-1{n}") for n in range(8)])
+    source["routes"] = [{"flights": 1, "points": route["points"]} for route in source["routes"]]
+    monkeypatch.setenv("SKYOPT_MAX_NETWORK_POINTS", "17")
+    assert len(read(source).network) == 17

@@ -166,3 +166,10 @@ def test_names_stay_text_in_the_report_and_the_tables(day, tmp_path):
     day([("=1+1", sector, 0), ("G", sector, 0)], [(sector, 1)]).solve("fpfs").write(tmp_path)
     assert sector not in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "'=1+1,0" in (tmp_path / "solution.csv").read_text()
+
+
+def test_a_flight_that_overloads_a_sector_alone_waits_for_the_period_to_end(day):
+    """However far off that is: trying every delay on the way would take minutes."""
+    century = 100 * 365 * 1440
+    twice = day([("F", "A", 0), ("F", "A", 10)], [("A", 1, 0, century)], step=1)
+    assert twice.solve("fpfs").solution["delay_min"].tolist() == [century - 10]

@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from skyopt import InputError
 from skyopt.files import read_table
 from skyopt.rewrite import normalize
 from skyopt_atm.slots.fpfs import first_served
@@ -140,3 +141,9 @@ def test_local_search_recognises_the_models(day, seed, model, steps):
     table = random_day(day, seed).timetable(model=model, step=steps[0], max_delay=steps[1])
     form = normalize(formulate(table).model)
     assert not form.constraints or windows.fits(form, LocalOptions())
+
+
+def test_an_absurd_day_is_not_generated(monkeypatch):
+    monkeypatch.setenv("SKYOPT_MAX_GENERATED_ENTRIES", "99")
+    with pytest.raises(InputError, match="SKYOPT_MAX_GENERATED_ENTRIES"):
+        generate_entries(EntriesOptions(flights=100, sectors=4), 0)

@@ -152,3 +152,10 @@ def test_the_generator_repeats_by_seed_and_gives_the_size_asked_for():
     assert (len(one.flight_ids), len(set(one.sector))) == (300, 7)
     follows = np.diff(one.flight) == 0
     assert (one.exit_s[:-1] == one.time_s[1:])[follows].all()
+
+
+@pytest.mark.parametrize("end", ["9999-12-31T23:59:59Z", "31/12/9999"])
+def test_a_period_that_ends_in_the_year_9999_has_no_end(day, queue, tmp_path, end):
+    (path := tmp_path / "capacities.csv").write_text(f"sector,capacity,end\nA,1,{end}\n")
+    instance, _ = day(queue(1), []).read(capacities=path)
+    assert instance.periods.end_s.tolist() == [float("inf")]
