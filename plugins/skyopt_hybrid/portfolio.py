@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from skyopt.plugin import Backend, Findings, Outcome, Task, precedes
@@ -21,14 +22,14 @@ _GLANCE_LITERALS = 5000
 _FIRST_ROUND_SECONDS = 300
 # A backend that runs to the very end has little time to hand over its last solution.
 _MARGIN_SHARE, _MARGIN_SECONDS = 0.005, 0.3
-_PATIENCE_SHARE = 0.1
+_PATIENCE_SHARE, _FINDING_SHARE = 0.1, 0.4
 
 
 def solve(task: Task[AutoOptions]) -> Outcome:
     """Solve a model as one part."""
     board, form = Board(task), task.form
     roster = choose(form, task.options.exact, task.options.heuristic)
-    if roster.light and len(form.domains.values) <= _GLANCE_LITERALS:
+    if roster.light and schedule.size(form) <= _GLANCE_LITERALS:
         glance(board, roster.light)
     if task.work_limit is None:
         seconds = min(task.time_left(), 2 * _FIRST_ROUND_SECONDS)
@@ -129,12 +130,26 @@ class _Round:
         board, heuristic = self._board, self._roster.heuristic
         if heuristic and heuristic.name not in board.failed and not self._has_stalled():
             self._delegate(heuristic, turn)
+            self._find_any(heuristic, turn)
         self._searches += 1
         # It has failed, or has given up with time to spare.
         if self._task.work_limit is None and self._left(turn) > _PATIENCE_SHARE * self._seconds:
             if heuristic and heuristic.name not in board.failed and self._settled_at is None:
                 self._settled_at = time.monotonic()
             self._polish(turn)
+
+    def _find_any(self, heuristic: Backend[Any], turn: Turn) -> None:
+        """A short search that ran out of time without a solution goes on until it has one."""
+        board, longer = self._board, replace(turn, until=_FINDING_SHARE)
+        was_cut_short = self._task.work_limit is None and self._left(
+            turn
+        ) < _MARGIN_SECONDS < self._left(longer)
+
+        def until() -> bool:
+            return board.is_over() or board.cost is not None
+
+        if was_cut_short and not until() and heuristic.name not in board.failed:
+            self._delegate(heuristic, longer, until=until)
 
     def _clear(self, turn: Turn) -> None:
         """Search until the first level is closed, unless it is by then too late to start again."""

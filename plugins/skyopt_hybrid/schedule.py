@@ -3,7 +3,7 @@
 import enum
 from dataclasses import dataclass
 
-from skyopt.blocks import EqualCost, NormalForm
+from skyopt.blocks import EqualCost, GlobalConstraint, NormalForm
 from skyopt_hybrid.relaxation import is_informative, limiting_load
 
 SMALL_LITERALS = 1500
@@ -37,6 +37,12 @@ class Turn:
 Lane = list[Turn]
 
 
+def size(form: NormalForm) -> int:
+    """The literals, or the arguments of the global constraints if those are more."""
+    arguments = sum(len(each.variables) for each in form.blocks(GlobalConstraint))
+    return max(len(form.domains.values), arguments)
+
+
 def is_beyond_proof(literals: int, seconds: float) -> bool:
     """Whether a model is too large for an exact backend to be worth a core."""
     return literals > max(_MIDDLE_LITERALS, _LITERALS_A_SECOND * seconds)
@@ -56,7 +62,7 @@ def opening(form: NormalForm, seconds: float, threads: int) -> Lane:
     counts_clashes = costs and all(
         isinstance(x, EqualCost) and (x.weight >= 0).all() for x in costs
     )
-    is_large = is_beyond_proof(len(form.domains.values), seconds)
+    is_large = is_beyond_proof(size(form), seconds)
     if counts_clashes and is_large and threads > 1 and is_informative(form):
         return [Turn(Role.CLEAR, _CLEARING_SHARE, threads)]
     return []
@@ -78,7 +84,7 @@ def lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
 
 
 def _usual_lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
-    literals = len(form.domains.values)
+    literals = size(form)
     is_large = is_beyond_proof(literals, seconds)
     wants_bound = literals > _SIMPLEX_LITERALS and is_informative(form)
     scout = scouting_seconds(seconds) / max(seconds, 1e-9)
@@ -118,7 +124,7 @@ def _usual_lanes(form: NormalForm, seconds: float, threads: int) -> list[Lane]:
 
 def in_sequence(form: NormalForm, threads: int) -> list[Lane]:
     """One turn after another, for a work limit: the clock then decides nothing."""
-    is_large = is_beyond_proof(len(form.domains.values), 0)
+    is_large = is_beyond_proof(size(form), 0)
     has_bound = is_informative(form) or limiting_load(form) is not None
     last = [Turn(Role.BOUND, 1)] * has_bound if is_large else [Turn(Role.PROVE, 1)]
     return [[Turn(Role.SEARCH, 1, threads), *last]]

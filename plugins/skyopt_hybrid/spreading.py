@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array, csr_array, triu, vstack
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from skyopt import blocks
-from skyopt.arrays import FloatArray, IntArray
+from skyopt.arrays import FloatArray, IntArray, components
 from skyopt.blocks import NormalForm
 
 _ROOTS_AT_ONCE, _ROOTS_A_ROUND = 256, 1024
@@ -69,11 +69,9 @@ def extra_costs(
 
 
 def _graph(form: NormalForm, load: blocks.BinLoad) -> _Graph:
-    size = len(form.domains)
-    ties = csr_array((size, size))
-    for each in form.blocks(blocks.Equal):
-        ties += coo_array((np.ones(len(each)), (each.first, each.second)), (size, size))
-    count, vertex = connected_components(ties, directed=False)
+    ties = [np.zeros((2, 0), np.int64), *([x.first, x.second] for x in form.blocks(blocks.Equal))]
+    vertex = components(len(form.domains), *np.hstack(ties))
+    count = int(vertex.max()) + 1
     prices = csr_array((count, count))
     for cost in form.objective[0].costs:
         if isinstance(cost, blocks.EqualCost):

@@ -5,14 +5,28 @@ import os
 import subprocess
 import sys
 import textwrap
+import time
 
 import numpy as np
 import pytest
 
-from skyopt import InputError, Model, all_different, count_distinct, solve, window_capacity
+from skyopt import (
+    InputError,
+    Model,
+    all_different,
+    contiguous,
+    count_distinct,
+    solve,
+    window_capacity,
+)
+from skyopt.plugin import Outcome, Task
 from skyopt.rewrite import normalize
-from skyopt_hybrid import parts, schedule
-from skyopt_hybrid.roster import choose
+from skyopt_hybrid import parts, portfolio, schedule
+from skyopt_hybrid.backends import AutoOptions
+from skyopt_hybrid.board import Board
+from skyopt_hybrid.roster import Roster, choose
+from skyopt_hybrid.schedule import Role, Turn
+from tests.framework.doubles import Scripted
 
 # With cp at hand, or without a work limit, these models would be settled before the split.
 APART = {"options": {"exact": "highs", "heuristic": "highs"}, "work_limit": 1000, "config": False}
@@ -161,3 +175,25 @@ def test_a_large_model_has_every_core_for_its_clashes(size, threads, cores):
     m.minimize((x[1:] == x[:-1]).sum(), abs(x).sum())
     assert [turn.threads for turn in schedule.opening(normalize(m), 45, threads)] == cores
     assert schedule.opening(normalize(queue(size)), 45, threads) == []
+
+
+def test_few_variables_in_long_rules_make_a_large_model():
+    m = Model()
+    x = m.variable("x", 0, 2, shape=30)
+    for first in range(20):
+        m.add(contiguous(x, [np.arange(first, first + 10)] * 5))
+    assert schedule.size(normalize(m)) == 20 * 5 * 10
+
+
+def test_a_heuristic_that_is_slow_to_its_first_solution_gets_more_than_its_turn():
+    def slow(task):
+        if task.time_left() > 5:  # More than a first turn has.
+            task.report_solution([0, 0, 2, 2, 4, 4])
+        while not task.should_stop():
+            time.sleep(0.01)
+        return Outcome.UNPROVED
+
+    task = Task(normalize(queue()), AutoOptions())
+    board = Board(task)
+    portfolio._Round(board, Roster((), None, Scripted(slow)), 200, 0).run([Turn(Role.SEARCH, 0.01)])
+    assert board.cost == (12,)
