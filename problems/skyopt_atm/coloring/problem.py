@@ -40,7 +40,11 @@ class Coloring(Problem[TableOptions, "Instance"]):
             "queen", "A queen graph, in the DIMACS format.", QueenOptions, _write, suffix=".col"
         ),
         Generator(
-            "mycielski", "A Mycielski graph, in the DIMACS format.", MycielskiOptions, _write
+            "mycielski",
+            "A Mycielski graph, in the DIMACS format.",
+            MycielskiOptions,
+            _write,
+            suffix=".col",
         ),
         Generator(
             "random-graph",

@@ -7,6 +7,7 @@ import pytest
 
 from skyopt import InputError
 from skyopt.cli import main
+from skyopt.plugin import installed
 from skyopt.study.design import read_design
 
 GRAPHS = '[[instances]]\nproblem = "coloring"\ninputs = "graphs/*.col"\n'
@@ -135,3 +136,12 @@ def test_each_paper_has_a_study_that_is_free_of_mistakes(tmp_path):
     files = sorted((Path(__file__).parents[3] / "examples" / "studies").glob("*.toml"))
     problems = [{case.problem for case in read_design(x, tmp_path).cases} for x in files]
     assert [file.stem in found for file, found in zip(files, problems, strict=True)] == [True] * 5
+
+
+@pytest.mark.parametrize("name", installed().generators)
+def test_every_generator_writes_the_file_that_a_study_names(design, name):
+    fields = installed().generator(name).Options.model_fields
+    small = "parameters = { flights = 20 }" * ("flights" in fields)
+    found = design(f'[[instances]]\nproblem = "coloring"\ngenerator = "{name}"\n{small}\n{CP}')
+    found.cases[0].generate()
+    assert found.cases[0].inputs[0].stat().st_size
