@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,7 +11,9 @@ from skyopt import InputError
 from skyopt.files import read_table
 from skyopt.rewrite import normalize
 from skyopt_atm.slots.fpfs import first_served
+from skyopt_atm.slots.generator import generate_entries
 from skyopt_atm.slots.model import formulate
+from skyopt_atm.slots.options import EntriesOptions
 from skyopt_atm.slots.shortage import is_impossible, least_max_delay
 from skyopt_atm.slots.verify import verify
 from skyopt_local import windows
