@@ -125,8 +125,8 @@ def _rows(body: bytes, separator: str, count: int, name: str, first: int) -> Ite
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             if len(row) > count and width(row) > count:
                 raise InputError(
-                    f"{name}, row {number}: there are {width(row)} cells, but the table has "
-                    f"{count} columns. Remove the extra ones, or put quotes around a cell that "
+                    f"{name}, row {number}: there are {width(row)} cells, but the table is "
+                    f"only {count} wide. Remove the extra ones, or put quotes around a cell that "
                     "holds the separator."
                 )
             yield row
