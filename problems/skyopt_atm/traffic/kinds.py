@@ -10,6 +10,7 @@ import pandas as pd
 from skyopt.errors import InputError
 from skyopt.files import Table, read_bytes
 from skyopt_atm.coloring import dimacs
+from skyopt_atm.conflicts import acrp
 from skyopt_atm.sectors.reader import is_network
 from skyopt_atm.slots import reading as entries
 from skyopt_atm.traffic import columns
@@ -71,7 +72,7 @@ def _other_than_table(path: Path) -> tuple[Kind, str] | None:
         return Kind.AIRSPACE, "GeoJSON"
     if text.startswith("{") and is_network(path):
         return Kind.NETWORK, "JSON"
-    if re.search(r"(?im)^[ \t]*param\s+\w+\s*:=", text):
+    if "param" in text.lower() and acrp.text_of(path):
         return Kind.SITUATION, "AMPL data of acrp-lib"
     if dimacs.is_text(text) or ".col" in map(str.lower, path.suffixes):
         return Kind.GRAPH, "DIMACS"
