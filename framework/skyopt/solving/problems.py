@@ -151,6 +151,7 @@ def complete(run: Run[Any, Any], explain: bool = False) -> Answer:
         with watching(problem, run._overrun):
             plan = expect(problem, problem.solve(settings.method, run), Plan)
         seconds = run._off_clock | {"solve": run.elapsed()}
+        run._is_waiting = True  # What follows is off the clock.
         stopped = Stopped.INTERRUPTED if stop.is_set() else Stopped.TIME_LIMIT
         stopped = plan.stopped or (stopped if run.should_stop() else Stopped.FINISHED)
         if explain and plan.solution is None:

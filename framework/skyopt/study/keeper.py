@@ -25,8 +25,8 @@ from skyopt.solving.memory import SOLVE_MEGABYTES, family, take_over
 from skyopt.study.jobs import Build, Ending, Record, Solve, blame, failure
 
 BUILD_SECONDS = Limit("SKYOPT_MAX_BUILD_SECONDS", 1800, "seconds off the clock")
-SILENCE_SECONDS = 3.0
-"""A method that is this long past its time limit has hung."""
+# A method may need a moment after the limit to lay out a large plan. Past this, it has hung.
+_SILENCE_SECONDS = 10.0
 _PULSE_SECONDS, _POLL_SECONDS = 0.25, 0.05
 _BACKSTOP_SECONDS = 1.0
 
@@ -119,7 +119,7 @@ class _Watch:
         if take_over(processes, megabytes):
             return failure(Ending.OUT_OF_MEMORY, f"It passed the limit of {megabytes:,.0f} MB.")
         limit = math.inf if order.seconds is None else 1.1 * order.seconds + _BACKSTOP_SECONDS
-        if now - self._began > limit and now - self._heard > SILENCE_SECONDS:
+        if now - self._began > limit and now - self._heard > _SILENCE_SECONDS:
             return failure(Ending.HUNG, "The problem's method did not return at the time limit.")
         if now - self._began > (order.seconds or 0) + BUILD_SECONDS.value:
             advice = f"If it is only slow, set {BUILD_SECONDS.variable} higher."

@@ -58,7 +58,9 @@ class Moody(Exhaustive):
 
 class Racks(Shelves):
     name = "racks"
-    methods: ClassVar = dict.fromkeys([*Shelves.methods, "exit", "spin", "hog"], "For tests.")
+    methods: ClassVar = dict.fromkeys(
+        [*Shelves.methods, "exit", "spin", "hog", "slow"], "For tests."
+    )
     generators = (
         Generator(
             "items",
@@ -77,6 +79,9 @@ class Racks(Shelves):
         return super().formulate(instance, options)
 
     def solve(self, method, run):
+        if method == "slow":
+            self.verify = lambda *given: time.sleep(15) or Shelves.verify(self, *given)
+            return run.solve_model()
         if method == "exit":
             os._exit(7)
         while method == "spin":

@@ -29,8 +29,8 @@ def test_each_run_is_fresh_and_each_instance_is_built_once(lab):
 
 def test_every_failure_is_an_outcome_and_the_study_goes_on(lab):
     moods = 'options = { mood = ["crash", "hang", "hog", "good"] }'
-    methods = 'method = ["exit", "spin", "hog", "crash", "wrong", "wanted"]'
-    lab.write(moods, methods, top="time_limit = 4\nmemory_limit_mb = 600")
+    methods = 'method = ["slow", "exit", "spin", "hog", "crash", "wrong", "wanted"]'
+    lab.write(methods, moods, top="time_limit = 3\nmemory_limit_mb = 600")
     printed = lab.run("--workers 4")
     table = lab.results().set_index("solver")
     assert table.outcome.to_dict() == {
@@ -38,6 +38,7 @@ def test_every_failure_is_an_outcome_and_the_study_goes_on(lab):
         "moody mood=hang": "hung",
         "moody mood=hog": "out_of_memory",
         "moody mood=good": "ok",
+        "moody slow": "ok",  # Only its check is slow, which is off the clock.
         "moody exit": "crashed",
         "moody spin": "hung",
         "moody hog": "out_of_memory",
