@@ -1,4 +1,4 @@
-"""Names in JSON input, as they would read in a table."""
+"""The names that users give to things."""
 
 import math
 import numbers
@@ -10,6 +10,11 @@ from skyopt.errors import InputError
 
 # Control characters, byte-order marks and halves of surrogate pairs do not survive a CSV file.
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ufeff\ud800-\udfff]")
+
+
+def loosely(name: str) -> str:
+    """What is left of a name without the differences that typing makes."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def json_name(given: Any, where: str) -> str:

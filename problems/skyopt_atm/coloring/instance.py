@@ -18,6 +18,7 @@ from skyopt_atm.coloring import dimacs
 from skyopt_atm.coloring.cliques import Clique, greedy_cliques
 from skyopt_atm.coloring.edges import read_edges
 from skyopt_atm.coloring.graph import EDGES, VERTICES, Graph
+from skyopt_atm.names import loosely
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +94,9 @@ def _oddities(graph: Graph, listing: dimacs.Listing, names: Array) -> list[str]:
     if len(looped):
         found.append(f"Self-loops were ignored: {len(looped):,}, the first at {names[looped[0]]}.")
     if names.dtype == object:
-        alike = names[pd.Index(names.astype(str)).str.casefold().duplicated()]
+        alike = names[pd.Index([loosely(str(name)) for name in names]).duplicated()]
         found += [
-            f"Vertex {name!r} differs from another only in case. Both are kept."
+            f"Vertex {name!r} differs from another only in case or typing. Both are kept."
             for name in alike[:1]
         ]
     distinct = len(graph.first)

@@ -27,6 +27,7 @@ _STYLES = {
     "excluded": ("excluded", PALETTE[3]),
 }
 _FRAMES, _MOST_LABELS, _MANY = 90, 24, 100
+_LETTERS_ACROSS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class _Panel:
             "color": ["#374151" if kind == "none" else _STYLES[kind][1] for kind in self.kinds],
         }
         marks |= {
-            "mode": "markers+text" if count <= _MOST_LABELS else "markers",
+            "mode": "markers+text" if self._has_room_for_names() else "markers",
             "text": [literal(name) for name in self.situation.names],
             "hovertext": self.notes,
             "textposition": "top center",
@@ -84,6 +85,16 @@ class _Panel:
         level = (self.flown.altitude_ft[:, step] / 100).round().astype(np.int16)
         marks = self._trace(position, marker={"angle": angle}, customdata=level)
         return [marks, self._trace(position[self._losing(step)])]
+
+    def _has_room_for_names(self) -> bool:
+        """Whether most aircraft start a name's width from the others. Pointing still names any."""
+        start = self.position[:, 0]
+        if len(start) > _MOST_LABELS:
+            return False
+        apart = np.abs(start[:, None] - start) + np.diag(np.full(len(start), np.inf))
+        side = max(np.ptp(self.position.real), np.ptp(self.position.imag))
+        letters = np.median(list(map(len, self.situation.names)))
+        return bool(np.median(apart.min(axis=1)) > side * letters / _LETTERS_ACROSS)
 
     def _losing(self, step: int) -> BoolArray:
         pairs = conflicts_among(self.situation, self.approaches)[["first", "second"]].to_numpy()

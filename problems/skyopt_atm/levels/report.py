@@ -74,10 +74,11 @@ def _maps(day: Instance, found: Evidence) -> Section:
             ("At the assigned levels", found.after),
         )
     ]
+    minutes = day.options.uncertainty
+    when = f"at times at most {minutes:g} min apart" if minutes else "at the same time"
     text = (
-        "An orange dot is two flights on one level that come within 5 NM at times at most "
-        f"{day.options.uncertainty:g} min apart. Blue lines are a sample of the cruises, and grey "
-        "dots mark land with airports."
+        f"An orange dot is two flights on one level that come within 5 NM {when}. "
+        "Blue lines are a sample of the cruises, and grey dots mark land with airports."
     )
     if max(len(found.before), len(found.after)) > _MOST_CONFLICTS:
         text += f" A map shows at most {_MOST_CONFLICTS:,} conflicts, drawn at random."

@@ -19,6 +19,8 @@ def sentences(metrics: Mapping[str, Any], options: LevelsOptions) -> Iterator[st
     yield (
         f"Moved {counted(moved, 'flight')} ({moved / flights:.1%}) by "
         f"{counted(metrics['levels_shifted'], 'level')} of 1,000 ft in all."
+        if moved
+        else "No flight was moved."
     )
     if options.cost == "fuel":
         yield (

@@ -69,7 +69,8 @@ class Sectors(Problem[SectorOptions, "Instance"]):
             plan = two_phase(run) if method == "two-phase" else run.solve_model()
         if plan.solution is not None:
             return plan
-        advice = "Try fewer --sectors, a larger --balance or a smaller --min-crossing."
+        longer = "a longer --time-limit, " * (plan.status is not Status.INFEASIBLE)
+        advice = f"Try {longer}fewer --sectors, a larger --balance or a smaller --min-crossing."
         return replace(
             plan, explanation=plan.explanation or [advice], warnings=run.instance.network.notes
         )

@@ -1,6 +1,5 @@
 """Tables of sector entries: our own, and the FIR and AUA files of the R&D Archive."""
 
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from skyopt.arrays import Array, BoolArray, FloatArray, IntArray
 from skyopt.errors import InputError
 from skyopt.files import Table
+from skyopt_atm.names import loosely
 from skyopt_atm.slots.entries import Entries
 from skyopt_atm.slots.wording import span
 from skyopt_atm.traffic.options import TrafficOptions
@@ -64,7 +64,7 @@ def _sectors(names: Array) -> tuple[IntArray, Array, list[str]]:
     """Number the sectors. Names that differ only as typing does go by their commonest spelling."""
     usual: dict[str, str] = {}
     spelled = {
-        name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        name: usual.setdefault(loosely(name), name)
         for name in pd.Series(names).value_counts().index
     }
     sector, distinct = pd.factorize(pd.Series(names).map(spelled).to_numpy(object), sort=True)

@@ -23,12 +23,13 @@ def sections(answer: Answer) -> Iterator[Section]:
     instance, found = answer.instance, answer.verdict.evidence
     before, after = (_peak_percent(answer, loads) for loads in (found.before, found.after))
     yield overload_maps(instance, before, after)
-    yield Section(
-        "Delays",
-        f"{answer.metrics['flights'] - answer.metrics['delayed']:,} flights leave on time and are "
-        f"not shown; {answer.metrics['delayed_over_15']:,} wait more than 15 min.",
-        [_distribution(found, answer.options.step), _by_hour(answer)],
-    )
+    if delayed := answer.metrics["delayed"]:
+        yield Section(
+            "Delays",
+            f"{answer.metrics['flights'] - delayed:,} flights leave on time and are not shown; "
+            f"{answer.metrics['delayed_over_15']:,} wait more than 15 min.",
+            [_distribution(found, answer.options.step), _by_hour(answer)],
+        )
     for rank, sector in enumerate(_busiest(answer).tolist()):
         yield sector_curves(answer, sector, is_first=rank == 0)
     table = period_table(instance, found)
@@ -64,12 +65,12 @@ def _busiest(answer: Answer) -> IntArray:
 
 def _distribution(found: Evidence, step: int) -> go.Figure:
     delays = found.delay_min[found.delay_min > 0]
-    width = step * (int(delays.max(initial=0)) // (step * _MOST_BARS) + 1)
+    width = step * (int(delays.max()) // (step * _MOST_BARS) + 1)
     minutes, flights = np.unique(np.ceil(delays / width) * width, return_counts=True)
     bars = go.Bar(x=minutes, y=flights, width=0.85 * width, marker_color=BLUE)
     return go.Figure(bars).update_layout(
         title="Delayed flights by their delay",
-        xaxis={"title": "minutes", "range": [0, minutes.max(initial=0) + width]},
+        xaxis={"title": "minutes", "range": [0, minutes.max() + width]},
         yaxis={"title": "flights", "rangemode": "nonnegative"},
     )
 

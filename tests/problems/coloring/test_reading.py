@@ -76,8 +76,10 @@ def test_loops_and_a_wrong_count_are_warned_about_and_isolated_vertices_kept(tmp
     assert "claims 9 edges" in instance.warnings[1]
 
 
-def test_names_that_differ_only_in_case_are_warned_about(tmp_path):
-    assert "only in case" in read(saved(tmp_path, "ann,bob\nbob,ANN\n")).warnings[0]
+@pytest.mark.parametrize("name", ["ANN", "ann.", "\uff41nn"])
+def test_names_that_differ_only_as_typing_does_are_warned_about(tmp_path, name):
+    instance = read(saved(tmp_path, f"source,target\nann,bob\nbob,{name}\n"))
+    assert "only in case" in instance.warnings[0]
 
 
 def test_a_first_row_that_could_be_a_header_is_not_guessed(tmp_path):
