@@ -65,7 +65,7 @@ def inspect(
     json
         Print JSON instead of text.
     """
-    from skyopt_atm.traffic.inspection import inspect_files
+    from skyopt_atm.inspection.findings import inspect_files
 
     given = {"date_order": date_order, "encoding": encoding, "altitude_unit": altitude_unit}
     given |= {"from": since, "until": until}

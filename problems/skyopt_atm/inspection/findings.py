@@ -12,13 +12,13 @@ from skyopt.files import Table
 from skyopt_atm.coloring.instance import read_instance as read_graph
 from skyopt_atm.conflicts.options import ConflictOptions
 from skyopt_atm.conflicts.reading import read_situation
+from skyopt_atm.inspection.kinds import Kind, recognise, solved_problem
 from skyopt_atm.sectors.reader import read_network
 from skyopt_atm.slots.airspace import read_airspace
 from skyopt_atm.slots.options import SlotsOptions
 from skyopt_atm.slots.periods import read_periods
 from skyopt_atm.slots.reading import SECTOR, read_entries
 from skyopt_atm.traffic import airports
-from skyopt_atm.traffic.kinds import Kind, recognise, solved_problem
 from skyopt_atm.traffic.options import TrafficOptions
 from skyopt_atm.traffic.reading import read_traffic
 from skyopt_atm.traffic.summary import box, iso, scope

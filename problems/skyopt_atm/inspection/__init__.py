@@ -1,0 +1,1 @@
+"""`skyopt inspect`: what any input of the problems holds."""
