@@ -10,6 +10,7 @@ from skyopt_atm.traffic.geometry import unit_vectors
 # In Earth radii: under a centimetre, and far above rounding error.
 _TOUCHING = 1e-9
 _PAIRS_AT_ONCE = 2_000_000
+_THINNING, _SAMPLING_ERROR = 16, 1.3
 
 
 def crossing_graph(flows: pd.DataFrame) -> Graph:
@@ -17,6 +18,10 @@ def crossing_graph(flows: pd.DataFrame) -> Graph:
 
     Meeting only at an airport of both does not count; sharing a stretch of one line does.
     """
+    if len(flows) ** 2 / 2 > max(EDGES.value, EDGES.default):
+        # A sample of the flows shows far too many crossings long before they could be counted.
+        few = crossing_graph(flows.iloc[::_THINNING])
+        EDGES.check(len(few.first) * _THINNING**2 / _SAMPLING_ERROR, "The graph of crossings")
     begin = unit_vectors(flows["origin_lat"], flows["origin_lon"])
     end = unit_vectors(flows["destination_lat"], flows["destination_lon"])
     pole = np.cross(begin, end - begin)

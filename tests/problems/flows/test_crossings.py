@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pyproj import Proj
 from shapely import LineString
 
+from skyopt import InputError
 from skyopt_atm.flows import crossings
 from skyopt_atm.flows.routes import ENDS
 
@@ -59,3 +60,12 @@ def test_routes_that_touch_or_share_a_line(other, cross):
 def test_only_overlapping_windows_count():
     routes = [[(0, -1), (0, 1)], [(-1, 0), (1, 0)], [(-1, -1), (1, 1)]]
     assert edges(routes, [(0, 10), (10, 20), (9, 11)]) == [(0, 2), (1, 2)]
+
+
+def test_far_too_many_crossings_are_refused_from_a_sample():
+    """All cross each other. Counting them would stop just past the limit, and much later."""
+    north = np.linspace(-5, 5, 8000)
+    ends = np.column_stack([north, np.full(8000, -5), -north, np.full(8000, 5)])
+    flows = pd.DataFrame(ends, columns=ENDS).assign(start_s=0.0, end_s=1.0)
+    with pytest.raises(InputError, match=r"\(24,\d+,\d+ or more\).*SKYOPT_MAX_EDGES"):
+        crossings.crossing_graph(flows)
