@@ -182,6 +182,15 @@ class Model:
             f"arrays and {len(self.objective)} objective levels>"
         )
 
+    def _start(self, domains: Domains) -> IntArray | None:
+        """The hinted start, at the nearest values of these domains, none of them empty."""
+        if not self._starts:
+            return None
+        values = domains.lower.copy()
+        for variables, given in self._starts:
+            values[variables] = given
+        return domains.nearest(values)
+
     def _own(self, expression: Expression) -> Expression:
         if expression.owner not in (None, self._identity):
             raise ModelError("This expression uses the variables of another model.")

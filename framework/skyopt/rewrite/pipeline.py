@@ -25,14 +25,13 @@ def normalize(model: Model) -> NormalForm:
         len(interchangeable) and are_alike(domains, interchangeable)
     ):
         interchangeable = None
-    start = _overlaid(domains.lower, model._starts)
     builder = Builder(
         NormalForm(
             domains,
             declared=len(domains),
             constraints=(),
             objective=(),
-            start=None if start is None else domains.nearest(start),
+            start=model._start(domains),
             priority=_overlaid(np.zeros(len(domains), dtype=np.int64), model._priorities),
             interchangeable=interchangeable,
         )

@@ -5,6 +5,7 @@ import threading
 import time
 from typing import Any
 
+from skyopt.plugin.task import START
 from skyopt.solving import oversize, process
 from skyopt.solving.job import Job
 from skyopt.solving.memory import Gauge
@@ -48,6 +49,8 @@ class Supervisor:
                 process.release(worker)
             else:
                 worker.kill()
+        if not returned and referee.values is None:
+            self._keep_start(seconds)
         stopped = self._reason(seconds)
         if stopped is Stopped.TIME_LIMIT:
             self._warnings += oversize.overtime(job.backend, job.model, referee.found_by)
@@ -66,6 +69,14 @@ class Supervisor:
             warnings=tuple(dict.fromkeys(self._warnings)),
             _model=job.model._identity,
         )
+
+    def _keep_start(self, seconds: float) -> None:
+        """A worker that is killed while it translates has not yet reported a valid start."""
+        model = self._job.model
+        start = model._start(model.domains) if model.domains.sizes.all() else None
+        if start is not None and not model.violations(start):
+            self._referee.solution(start, None, 0, START)
+            self._referee.record(seconds)
 
     def _compile_seconds(self) -> float:
         paused = 0.0 if self._paused_at is None else time.monotonic() - self._paused_at

@@ -1,11 +1,12 @@
 """Any exact backend that is given too large a model keeps what it has, and the user is told."""
 
 import time
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
-from skyopt import LimitError, Model, Status, Stopped, solve
+from skyopt import GlobalConstraint, LimitError, Model, Status, Stopped, solve
 from skyopt.plugin import Ability, Outcome
 from tests.framework.doubles import Exhaustive, Scripted
 
@@ -66,3 +67,27 @@ def test_a_large_model_that_runs_out_of_time_is_called_too_large(start, words):
 def test_nothing_else_is(variables, backend, seconds):
     result = solve(chain(variables, True), backend, time_limit=seconds, config=False)
     assert not any("too large" in warning for warning in result.warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class SlowToTranslate(GlobalConstraint):
+    def __setstate__(self, state):
+        time.sleep(60)  # In the worker, which is then killed before it has a normal form.
+
+    def broken(self, values):
+        return values < 8
+
+    def decompose(self, rewriter):
+        rewriter.add(self.arguments >= 8)
+
+
+@pytest.mark.parametrize(("start", "objective"), [(8, (16,)), (7, None)])
+def test_a_valid_start_outlives_a_translation_that_overruns(start, objective):
+    m = Model()
+    x = m.variable("x", 0, 9, shape=2)
+    m.add(SlowToTranslate(x))
+    m.minimize(x.sum())
+    m.start_from(x, start)
+    result = solve(m, Prover(wait), time_limit=0.1, config=False)
+    assert (result.objective, result.stopped) == (objective, Stopped.TIME_LIMIT)
+    assert result.found_by == (objective and "start")
