@@ -126,6 +126,7 @@ class _Template:
         with self._lock:
             self._is_closed = True
             self._stop()
+            self._log.close()
 
     def _spawned(self, stack: contextlib.ExitStack) -> Any:
         keeper = process.python("skyopt.study.keeper", self._log, self._environment)
