@@ -1,7 +1,6 @@
 """Tables that come with typed columns: DataFrames and Parquet."""
 
 import contextlib
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +12,8 @@ from skyopt.errors import InputError
 from skyopt.files.cells import to_column
 from skyopt.files.grid import Grid
 from skyopt.files.sizes import Source
+
+Pieces = Iterator[pa.Array]
 
 _BATCH_BYTES, _LEAST_BATCH_ROWS = 200_000_000, 16
 _TEXTS = (pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary())
@@ -37,45 +38,55 @@ def read_parquet(data: bytes, source: Source) -> Grid:
     """The columns of a Parquet file, but for lists and records, which no cell can hold."""
     headers, columns, size = [], [], 0
     try:
-        for name, pieces in _parquet_columns(data, source):
-            measured = []
-            for piece in pieces:
-                piece.validate(full=True)
-                size += _text_size(piece)
-                source.check_size(size)
-                measured.append(piece)
+        for name, coded, spelt_out in _parquet_columns(data, source):
+            try:
+                pieces, size = _measured(coded, size, source)
+            except (pa.ArrowException, OSError):  # Arrow reads no delta encoding as a dictionary.
+                pieces, size = _measured(spelt_out, size, source)
             headers.append(name)
-            columns.append(_plain(pa.chunked_array(measured or [pa.nulls(0)])))
+            columns.append(_plain(pa.chunked_array(pieces or [pa.nulls(0)])))
         rows = len(pa.table(columns, headers))
     except (pa.ArrowException, OSError, ValueError):
         raise InputError(f"{source.name} is a damaged Parquet file. Export it again.") from None
     return Grid(headers, columns, np.arange(rows) + 1)
 
 
-def _parquet_columns(data: bytes, source: Source) -> Iterator[tuple[str, Iterator[pa.Array]]]:
-    """Each column in pieces that are small even if one long word stands in every row."""
+def _measured(pieces: Pieces, size: int, source: Source) -> tuple[list[pa.Array], int]:
+    """The pieces, and `size` with their text added."""
+    kept = []
+    for piece in pieces:
+        piece.validate(full=True)
+        size += _text_size(piece)
+        source.check_size(size)
+        kept.append(piece)
+    return kept, size
+
+
+def _parquet_columns(data: bytes, source: Source) -> Iterator[tuple[str, Pieces, Pieces]]:
+    """Each column in two ways, in pieces that are small even if a long word is in every row."""
     from pyarrow.parquet import ParquetFile
 
     file = ParquetFile(pa.BufferReader(data))
     about, leaves = file.metadata, list(file.schema)
+    # Never ask a group for a column's metadata: Arrow aborts the process if that is damaged.
     groups = [about.row_group(number) for number in range(about.num_row_groups)]
     rows = sum(group.num_rows for group in groups)
     source.check_shape(rows, len(leaves))
     source.check_size(sum(group.total_byte_size for group in groups))
     source.check_size(rows * sum(max(leaf.length, 0) for leaf in leaves))
     coded = ParquetFile(pa.BufferReader(data), metadata=about, read_dictionary=range(len(leaves)))
-    for number, leaf in enumerate(leaves):
-        if leaf.path != leaf.name or leaf.max_repetition_level:
-            continue
-        chunks = [group.column(number) for group in groups]
-        reader, batch = coded, rows
-        if any(re.match("DELTA.*ARRAY", way) for chunk in chunks for way in chunk.encodings):
-            # Arrow cannot read these as a dictionary. No word is longer than its chunk.
-            longest = max(1, *(chunk.total_uncompressed_size for chunk in chunks))
-            reader, batch = file, max(_BATCH_BYTES // longest, _LEAST_BATCH_ROWS)
-        batches = reader.iter_batches(max(batch, 1), columns=[leaf.name], use_threads=False)
+    longest_word = max([1, *(group.total_byte_size for group in groups)])
+    few = max(_BATCH_BYTES // longest_word, _LEAST_BATCH_ROWS)
+
+    def pieces(reader: ParquetFile, number: int, batch: int) -> Pieces:
+        leaf = leaves[number]
         namesakes = sum(earlier.path == leaf.path for earlier in leaves[:number])
-        yield leaf.name, (each.column(namesakes) for each in batches)
+        for each in reader.iter_batches(max(batch, 1), columns=[leaf.name], use_threads=False):
+            yield each.column(namesakes)
+
+    for number, leaf in enumerate(leaves):
+        if leaf.path == leaf.name and not leaf.max_repetition_level:
+            yield leaf.name, pieces(coded, number, rows), pieces(file, number, few)
 
 
 def _text_size(piece: pa.Array) -> int:

@@ -46,3 +46,13 @@ def test_any_damage_to_a_file(path, suffix, damage):
         data[place % len(data)] = byte
     path.write_bytes(data)
     convert_everything(path)
+
+
+def test_a_parquet_footer_that_disagrees_with_itself_does_not_abort_the_process(path):
+    """Arrow throws past Python if asked about a column that is marked as required in one place."""
+    write_table(path.with_suffix(".parquet"), FRAME)
+    data = path.with_suffix(".parquet").read_bytes()
+    optional, required = b"\x25\x02\x18\x02id", b"\x25\x00\x18\x02id"
+    assert optional in data
+    path.write_bytes(data.replace(optional, required))
+    convert_everything(path)
