@@ -33,7 +33,10 @@ def solve(task: Task[AutoOptions]) -> Outcome:
         glance(board, roster.light)
     if task.work_limit is None:
         seconds = min(task.time_left(), 2 * _FIRST_ROUND_SECONDS)
-        _Round(board, roster, seconds, 0).run(schedule.opening(form, seconds, task.threads))
+        opening = schedule.opening(form, seconds, task.threads)
+        _Round(board, roster, seconds, 0).run(opening)
+        if opening and task.time_left() < 2 * _MARGIN_SECONDS:
+            return board.outcome()
     for number in itertools.count():
         left = task.time_left()
         if board.is_over():

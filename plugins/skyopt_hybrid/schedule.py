@@ -13,7 +13,7 @@ _MIDDLE_LITERALS, _LITERALS_A_SECOND = 20_000, 1000
 _SIMPLEX_LITERALS = 10_000
 _SECONDS_AN_ENGINE = 3.0
 _SCOUTING_SHARE, _LEAST_SCOUTING, _MOST_SCOUTING = 0.08, 0.4, 3.0
-_CLEARING_SHARE = 0.94
+_CLEARING_SHARE, _CLASHES_A_SECOND = 0.94, 2000
 
 
 class Role(enum.Enum):
@@ -39,7 +39,7 @@ Lane = list[Turn]
 
 def size(form: NormalForm) -> int:
     """The literals, or the arguments of the global constraints if those are more."""
-    arguments = sum(len(each.variables) for each in form.blocks(GlobalConstraint))
+    arguments = sum(len(x.variables) for x in form.constraints if isinstance(x, GlobalConstraint))
     return max(len(form.domains.values), arguments)
 
 
@@ -64,7 +64,10 @@ def opening(form: NormalForm, seconds: float, threads: int) -> Lane:
     )
     is_large = is_beyond_proof(size(form), seconds)
     if counts_clashes and is_large and threads > 1 and is_informative(form):
-        return [Turn(Role.CLEAR, _CLEARING_SHARE, threads)]
+        # With too many for the time, the search is far from settled and the bound would not start.
+        clashes = sum(len(each) for each in costs)
+        until = _CLEARING_SHARE if clashes < _CLASHES_A_SECOND * seconds else 1
+        return [Turn(Role.CLEAR, until, threads)]
     return []
 
 

@@ -69,8 +69,8 @@ def extra_costs(
 
 
 def _graph(form: NormalForm, load: blocks.BinLoad) -> _Graph:
-    ties = [np.zeros((2, 0), np.int64), *([x.first, x.second] for x in form.blocks(blocks.Equal))]
-    vertex = components(len(form.domains), *np.hstack(ties))
+    ties = [np.stack([each.first, each.second]) for each in form.blocks(blocks.Equal)]
+    vertex = components(len(form.domains), *np.hstack([np.zeros((2, 0), np.int64), *ties]))
     count = int(vertex.max()) + 1
     prices = csr_array((count, count))
     for cost in form.objective[0].costs:
