@@ -15,7 +15,7 @@ from skyopt_conformance.oracle import compare, enumerate_model
 from skyopt_conformance.sampling import samples
 from skyopt_conformance.strategies import USUAL, models
 
-SOLVING = {"check_solution", "explain", "solve", "solve_problem"}
+SOLVING = {"check_solution", "explain", "read_study", "run_study", "solve", "solve_problem"}
 
 
 @pytest.fixture(scope="module")

@@ -30,7 +30,7 @@ def tabulate(node: Expression, domains: Domains) -> Tables:
     def batch(begin: int, end: int) -> Array:
         """The cells from `begin` up to `end`, which may lie within one large table."""
         low, high = np.searchsorted(offsets, [begin, end - 1], "right") - 1
-        shares = np.diff(np.clip(offsets[low : high + 2], begin, end))
+        shares: IntArray = np.diff(offsets[low : high + 2].clip(begin, end))
         element = np.repeat(np.arange(low, high + 1), shares)
         ours, theirs = np.divmod(np.arange(begin, end) - offsets[element], widths[element])
         own = first[element]
