@@ -59,13 +59,12 @@ def opening(form: NormalForm, seconds: float, threads: int) -> Lane:
     The search then has every core until none is left, or else until nearly the end.
     """
     costs = form.objective[0].costs if form.objective else ()
-    counts_clashes = costs and all(
-        isinstance(x, EqualCost) and (x.weight >= 0).all() for x in costs
-    )
+    pairs = [x for x in costs if isinstance(x, EqualCost) and (x.weight >= 0).all()]
+    counts_clashes = pairs and len(pairs) == len(costs)
     is_large = is_beyond_proof(size(form), seconds)
     if counts_clashes and is_large and threads > 1 and is_informative(form):
         # With too many for the time, the search is far from settled and the bound would not start.
-        clashes = sum(len(each) for each in costs)
+        clashes = sum(map(len, pairs))
         until = _CLEARING_SHARE if clashes < _CLASHES_A_SECOND * seconds else 1
         return [Turn(Role.CLEAR, until, threads)]
     return []
