@@ -1,6 +1,7 @@
 """A folder with a stranger's plugin installed, in which the real command is run."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -50,6 +51,8 @@ class Lab:
             text=True,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
+            # A shell's background job, as CI may be, hands on that Ctrl-C is ignored.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self._started.append(process)
         return process
